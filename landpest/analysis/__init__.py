@@ -1,0 +1,1 @@
+"""Questions asked of the model: advice, risk, sensitivity, resistance, farm layouts and fitting."""

@@ -1,0 +1,60 @@
+"""Progress and warnings on stderr; tables on stdout. Users' text is never read as markup."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+import click
+
+from landpest.progress import Progress
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.echo(f"{click.style('Warning:', fg='yellow')} {warning}", err=True)
+
+
+@contextmanager
+def show_progress() -> Iterator[Progress]:
+    """A moving bar on a terminal, and one line a stage in a log."""
+    if not sys.stderr.isatty():
+        seen = set()
+
+        def log(stage: str, done: float | None) -> None:
+            if stage not in seen:
+                seen.add(stage)
+                click.echo(f"{stage} ...", err=True)
+
+        yield log
+        return
+
+    from rich import progress
+    from rich.console import Console
+
+    columns = progress.TextColumn("{task.description}", markup=False), progress.BarColumn()
+    with progress.Progress(
+        *columns, progress.TimeElapsedColumn(), console=Console(stderr=True), transient=True
+    ) as bar:
+        task = bar.add_task("Starting", total=None)
+
+        def draw(stage: str, done: float | None) -> None:
+            bar.tasks[0].total = None if done is None else 1  # update() cannot return to an unknown total
+            bar.update(task, description=stage, completed=min(done or 0, 0.999))
+
+        yield draw
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+    """The first ``text_columns`` are aligned left, and the rest, which hold numbers, right."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for position, title in enumerate(header):
+        table.add_column(title, justify="left" if position < text_columns else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 140).print(
+        table
+    )

@@ -1,0 +1,1 @@
+"""All writing: the run folder, maps, styles and the report."""

@@ -1,0 +1,31 @@
+"""What ingest hands to the other stages: everything read, checked, and in the land cover's CRS."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from geopandas import GeoDataFrame
+
+from landpest.arrays import Floats
+from landpest.landscape.cover import LandCover
+from landpest.settings import Settings
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Geometries are valid, flat and not empty. A user's own columns follow those named here."""
+
+    # As given, with absolute paths, and with what files supplied filled in (arrival_lead_days, a download).
+    settings: Settings
+    land: LandCover
+    # In the study area and not overlapping. field_id is unique. Optional: yield_kg_ha (NaN where unknown),
+    # and crop_record, a letter a year without gaps, oldest first: S soybean, C corn, O other, - unknown.
+    fields: GeoDataFrame | None = None
+    existing: GeoDataFrame | None = None  # practice is "CP21" or "CP33"; they may overlap
+    # site_id is unique. Optional: practice, and cost_usd (NaN where unknown). They may overlap.
+    candidates: GeoDataFrame | None = None
+    streams: GeoDataFrame | None = None
+    lock_in: GeoDataFrame | None = None
+    lock_out: GeoDataFrame | None = None
+    yield_kg_ha: Floats | None = None  # on the grid; NaN where unknown
+    sources: list[dict[str, Any]] = field(default_factory=list)  # role, path and checksum of each file
+    warnings: list[str] = field(default_factory=list)

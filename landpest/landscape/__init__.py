@@ -1,0 +1,1 @@
+"""Land cover, fields and natural share on a grid. No files and no aphids."""

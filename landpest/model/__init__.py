@@ -1,0 +1,1 @@
+"""Aphids, enemies, yield and spraying. Arrays in, arrays out: no maps and no files."""

@@ -1,0 +1,44 @@
+"""What a run produces, as plain data: the pipeline makes it and export writes it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from geopandas import GeoDataFrame
+
+from landpest.landscape.grid import Raster
+from landpest.settings import Settings
+
+FORMAT_VERSION = 1  # of a run's folder
+
+RASTER_NAMES = ("landcover", "natural_share", "threshold", "habitat_value", "plantings")
+
+# fmt: off
+FIELD_COLUMNS = (
+    "field_id", "crop", "crop_record", "soybean_years", "area_ha", "yield_kg_ha", "natural_share", "coverage",
+    "threshold", "threshold_low", "threshold_high", "sprays_per_season", "return_usd_ha",
+    "habitat_worth_usd_ha", "natural_share_after", "gain_usd", "sprays_avoided_per_season",
+)
+CANDIDATE_COLUMNS = (
+    "site_id", "field_id", "practice", "area_ha", "length_m", "natural_share", "cost_usd", "benefit_usd",
+    "benefit_cost_ratio", "break_even_usd_ha_yr", "lock", "chosen",
+)
+PLANTING_COLUMNS = (
+    "rank", "site_id", "field_id", "practice", "area_ha", "length_m", "natural_share", "cost_usd",
+    "benefit_usd", "benefit_cost_ratio", "break_even_usd_ha_yr", "lock", "spillover_share",
+    "loss_if_refused_usd", "phase",
+)
+# fmt: on
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results:
+    """docs/outputs.md describes every column, raster and summary key."""
+
+    settings: Settings
+    study_area: GeoDataFrame
+    fields: GeoDataFrame
+    candidates: GeoDataFrame
+    plantings: GeoDataFrame
+    rasters: dict[str, Raster]
+    summary: dict[str, Any]
+    extra_layers: dict[str, GeoDataFrame] = field(default_factory=dict)  # such as "existing"

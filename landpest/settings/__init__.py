@@ -1,0 +1,17 @@
+"""Typed settings that carry their unit, range and source."""
+
+from landpest.settings.build import PRESETS, build_settings, changed, preset_values
+from landpest.settings.describe import describe_settings
+from landpest.settings.groups import LandscapeSettings, Parameters, PlantingSettings, Settings
+
+__all__ = [
+    "PRESETS",
+    "LandscapeSettings",
+    "Parameters",
+    "PlantingSettings",
+    "Settings",
+    "build_settings",
+    "changed",
+    "describe_settings",
+    "preset_values",
+]

@@ -1,0 +1,1 @@
+"""The published results, recomputed with the equations that a county run uses."""
