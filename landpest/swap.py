@@ -12,6 +12,8 @@ import json
 import os
 import shutil
 import sqlite3
+import time
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path, PureWindowsPath
@@ -19,6 +21,7 @@ from pathlib import Path, PureWindowsPath
 from landpest.errors import InputError
 
 WORK = ".landpest-work"
+_RETRY_WAITS_S = (0.05, 0.25, 1.0)  # on Windows a virus scanner holds each new file for a moment
 _HAS_LINKS = os.name == "posix"  # Windows grants symbolic links to few users
 
 
@@ -37,7 +40,7 @@ class Swap:
     def publish(self, names: Iterable[str]) -> None:
         """Give each name its file in ``new``. A name that has none there is removed."""
         if not self.folder.exists():
-            self.new.rename(self.folder)
+            _move(self.new, self.folder)
             return
         names = list(names)
         linked = self._link_old(names)
@@ -140,11 +143,14 @@ def flush(path: Path) -> None:
 
 
 def _work_folders(folder: Path) -> tuple[Path, Path]:
-    return folder / WORK, folder.parent / f".{folder.name[:60]}{WORK}"
+    tag = zlib.crc32(os.fsencode(folder.name))  # the name itself might be too long to add to
+    return folder / WORK, folder.parent / f"{WORK}-{tag:08x}"
 
 
 @contextmanager
 def _holding(swap: Swap) -> Iterator[Swap]:
+    if swap.work.is_symlink():  # settling empties it
+        raise InputError(f"{swap.work} is a link, but landpest needs that name for itself. Remove the link.")
     swap.work.mkdir(parents=True, exist_ok=True)
     lock = swap.work / "lock"
     lock.touch()
@@ -158,7 +164,7 @@ def _holding(swap: Swap) -> Iterator[Swap]:
                 if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
                     raise OSError(f"{lock} cannot be locked ({error})") from error
                 raise InputError(
-                    f"Another landpest command is writing to {swap.folder}. Wait for it, or choose another folder."
+                    f"Another landpest command is writing to {swap.folder}. Wait until it has finished."
                 ) from None
             held = True
             swap.settle()
@@ -174,6 +180,12 @@ def _holding(swap: Swap) -> Iterator[Swap]:
 
 
 def _move(source: Path, target: Path) -> None:
-    if source.exists():
-        target.parent.mkdir(parents=True, exist_ok=True)
-        source.rename(target)
+    if not source.exists():
+        return
+    target.parent.mkdir(parents=True, exist_ok=True)
+    for wait_s in _RETRY_WAITS_S:
+        with suppress(PermissionError):
+            source.rename(target)
+            return
+        time.sleep(wait_s)
+    source.rename(target)

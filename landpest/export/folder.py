@@ -19,7 +19,7 @@ from landpest.swap import Swap, flush, recover, swapping
 # SQLite and GDAL keep these beside a file. Left beside a new file, they would describe or corrupt it.
 _SIDE_SUFFIXES = {".gpkg": ("-wal", "-shm", "-journal"), ".tif": (".aux.xml", ".ovr"), ".vrt": (".ovr",)}
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-_NEARLY_FULL_BYTES = 2**20
+_PROBE_BYTES = 2**24
 _WINDOWS_SHARING_VIOLATION = 32
 
 
@@ -41,7 +41,7 @@ def check_destination(folder: str | Path, overwrite: bool = False, names: Iterab
         if error.errno in _NO_ROOM:
             raise _disk_full(folder) from error
         raise InputError(
-            f"landpest cannot write to {folder} ({error.strerror or error}). Choose another folder with --out."
+            f"Cannot write to {folder} ({error.strerror or error}). Choose another folder with --out."
         ) from error
 
 
@@ -62,8 +62,7 @@ def replace_files(folder: str | Path, overwrite: bool = False) -> Iterator[Path]
         except Exception as error:
             if getattr(error, "winerror", None) == _WINDOWS_SHARING_VIOLATION:
                 raise _held_open(Path(getattr(error, "filename", None) or folder)) from error
-            # GDAL's and SQLite's errors carry no errno.
-            if getattr(error, "errno", None) in _NO_ROOM or _is_full(swap.work):
+            if _is_out_of_room(error, swap.work):
                 raise _disk_full(folder) from error
             raise
 
@@ -92,8 +91,8 @@ def _check_names(folder: Path, overwrite: bool, names: list[str]) -> tuple[FileS
     ours = {*superseded, *(side for name in names for side in _side_files(name))}
     if foreign := [name for name in names if name not in ours and os.path.lexists(folder / name)]:
         raise InputError(
-            f"{folder} holds {_listed(foreign)}, which landpest has no record of writing and will not replace, "
-            "even with --overwrite. Move or rename what is in the way, or choose another folder with --out."
+            f"{folder} holds {_listed(foreign)}, which landpest has no record of writing and will not "
+            "replace, even with --overwrite. Move what is in the way, or choose another folder with --out."
         )
     if superseded and not overwrite:
         raise InputError(
@@ -157,8 +156,14 @@ def _is_plain_file(path: Path) -> bool:
     return path.is_file() and not path.is_symlink()
 
 
-def _is_full(folder: Path) -> bool:
-    return shutil.disk_usage(folder).free < _NEARLY_FULL_BYTES
+def _is_out_of_room(error: Exception, work: Path) -> bool:
+    if isinstance(error, OSError) and error.errno:
+        return error.errno in _NO_ROOM
+    try:  # GDAL's and SQLite's errors carry no errno, so ask the disk
+        (work / "probe").write_bytes(bytes(_PROBE_BYTES))
+    except OSError as refusal:
+        return refusal.errno in _NO_ROOM
+    return "disk is full" in str(error)
 
 
 def _listed(names: list[str]) -> str:

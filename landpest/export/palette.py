@@ -7,6 +7,8 @@ MUTED = "#5d6a70"
 RULE = "#dde1dc"  # grid lines and borders
 PAPER = "#ffffff"
 LAND = "#f1efe9"  # mapped land that has no value
+SPREAD = "#e6d9ae"  # a histogram behind a line
+BAND = "#d5dcf0"  # a range around a line
 
 # Okabe and Ito's set, for lines and categories.
 BLUE = "#0072b2"
@@ -38,6 +40,7 @@ LANDCOVER_COLOURS = {
 # From light to dark, so that they also read in grey.
 GREENS = ("#fbf9dc", "#d5e9a9", "#94cb8b", "#4aa178", "#1d7262", "#0c4044")
 PURPLES = ("#d3e9ea", "#96c2da", "#6f8fc4", "#5f55a5", "#3f1d70")
+GAINS = ("#c4e6e6", "#7cc4c9", "#3b9aa8", "#14687d")  # under the plan's own colours
 ORANGES = ("#fdf3dc", "#fbd891", "#f5a54b", "#dd6a2c", "#a63a24", "#5f1b1e")
 
 

@@ -1,0 +1,131 @@
+"""Which layers the project shows, in what order, under what names and in what style."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from landpest.export import palette
+from landpest.export.legends import PRACTICE_NAMES, amount_legend, raster_legend
+from landpest.export.measures import MEASURES
+from landpest.export.qgis import styles
+from landpest.export.qgis.elements import tag
+from landpest.run_files import GEOPACKAGE, LAYERS
+
+PLAN, FIELDS, LANDSCAPE = GROUPS = ("Planting plan", "Fields", "Landscape")
+
+_STORED_UNITS = MEASURES["metric"]  # so that a legend agrees with what the Identify tool shows
+_BACKDROP_OPACITY = 0.45
+
+
+@dataclass(frozen=True)
+class MapLayer:
+    """One entry of the layers panel. A table of the GeoPackage may stand behind several."""
+
+    title: str
+    group: str
+    file: str
+    table: str | None  # None for a raster
+    style: tuple[Element, ...]
+    visible: bool = False
+    note: str = ""  # what must be said wherever the layer is shown
+
+
+def vector_layers(tables: Mapping[str, pd.DataFrame]) -> list[MapLayer]:
+    """The layers of the GeoPackage's tables, top first. A sample of each table's rows is enough."""
+    layers = []
+    for name in dict.fromkeys(("plantings", *(name for name in tables if name not in LAYERS), *LAYERS)):
+        if name in tables:
+            shared = styles.aliases(tables[name].columns)
+            for layer in _TABLE_STYLES.get(name, _plain)(name, tables[name]):
+                layers.append(replace(layer, style=(*layer.style, shared)))
+    return layers
+
+
+def raster_layers(samples: Mapping[str, NDArray[Any]], suffix: str = ".tif") -> list[MapLayer]:
+    """The layers of the rasters, top first, from a sample of each one's cells."""
+    layers = []
+    for name in ("plantings", "habitat_value", "threshold", "natural_share", "landcover"):
+        if name not in samples:
+            continue
+        legend = raster_legend(name, samples[name], _STORED_UNITS)
+        if name == "landcover":
+            backdrop = styles.paletted(legend, _BACKDROP_OPACITY)
+            layers.append(MapLayer(legend.title, LANDSCAPE, name + suffix, None, (styles.paletted(legend),)))
+            layers.append(MapLayer("Land cover, pale", LANDSCAPE, name + suffix, None, (backdrop,), True))
+        else:
+            style = styles.stepped(legend, hide_zero=name == "plantings")
+            layers.append(MapLayer(legend.title, LANDSCAPE, name + suffix, None, (style,), note=legend.note))
+    return layers
+
+
+def _plantings(name: str, table: pd.DataFrame) -> Iterator[MapLayer]:
+    classes = {
+        practice: (label, styles.bold_strip(palette.PRACTICE_COLOURS[practice]))
+        for practice, label in PRACTICE_NAMES.items()
+    }
+    if not table["practice"].isin(list(classes)).all():
+        classes[""] = ("Other", styles.bold_strip(palette.INK))
+    style = (
+        styles.categorised("practice", classes),
+        styles.rank_labels(),
+        tag("previewExpression", '"site_id"'),
+    )
+    title = "Chosen plantings, numbered by rank" if len(table) else "Chosen plantings (none)"
+    yield MapLayer(title, PLAN, GEOPACKAGE, name, style, visible=True)
+
+
+def _existing(name: str, table: pd.DataFrame) -> Iterator[MapLayer]:
+    green = palette.GREENS[-1]
+    style = styles.single([styles.fill(green, green, 0.4)])
+    yield MapLayer("Existing plantings", PLAN, GEOPACKAGE, name, (style,), visible=True)
+
+
+def _study_area(name: str, table: pd.DataFrame) -> Iterator[MapLayer]:
+    style = styles.single([styles.fill(None, palette.INK, 0.4)])
+    yield MapLayer("Study area", PLAN, GEOPACKAGE, name, (style,), visible=True)
+
+
+def _candidates(name: str, table: pd.DataFrame) -> Iterator[MapLayer]:
+    title = "Candidate sites: benefit / cost of each alone"
+    legend = amount_legend(title, _numbers(table["benefit_cost_ratio"]), palette.ORANGES[1:])
+    style = styles.graduated("benefit_cost_ratio", legend, stroke_mm=0.35)
+    yield MapLayer(title, PLAN, GEOPACKAGE, name, (style,))
+
+
+def _fields(name: str, table: pd.DataFrame) -> Iterator[MapLayer]:
+    """The first, which is also the table's default style, has a value for every field under every policy."""
+    share = raster_legend("natural_share", _numbers(table["natural_share"]), _STORED_UNITS)
+    threshold = raster_legend("threshold", _numbers(table["threshold"]), _STORED_UNITS)
+    gains = _numbers(table["gain_usd"]) / _numbers(table["area_ha"])
+    gain = amount_legend("Gain from the plan ($/ha, discounted)", gains, palette.GAINS)
+    views = (
+        ("natural_share", share, False),
+        ("threshold", threshold, False),
+        ('if("gain_usd" > 0, "gain_usd" / "area_ha", NULL)', gain, True),
+    )
+    for expression, legend, visible in views:
+        style = styles.graduated(expression, legend), tag("previewExpression", '"field_id"')
+        yield MapLayer(legend.title, FIELDS, GEOPACKAGE, name, style, visible, legend.note)
+
+
+def _plain(name: str, table: pd.DataFrame) -> Iterator[MapLayer]:
+    style = styles.single([styles.fill(None, palette.VERMILION, 0.5)])
+    yield MapLayer(name.replace("_", " ").capitalize(), PLAN, GEOPACKAGE, name, (style,))
+
+
+def _numbers(column: pd.Series) -> NDArray[np.float64]:
+    return np.asarray(column.to_numpy(float, na_value=np.nan))
+
+
+_TABLE_STYLES = {
+    "plantings": _plantings,
+    "existing": _existing,
+    "study_area": _study_area,
+    "candidates": _candidates,
+    "fields": _fields,
+}

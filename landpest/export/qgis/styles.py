@@ -1,0 +1,154 @@
+"""Symbols, renderers and labels, in the XML that a project and a .qml file share."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from xml.etree.ElementTree import Element
+
+from landpest.export import palette
+from landpest.export.columns import ALIASES
+from landpest.export.legends import Legend
+from landpest.export.qgis.elements import options, rgba, tag
+
+Symbol = Sequence[Element]  # its layers, from the bottom up
+
+_NO_LIMIT = 1e15
+_LABELLED_RANKS = 10
+_NOTE_WIDTH = 52  # characters that fit the layers panel
+
+
+def fill(colour: str | None, outline: str | None = None, width_mm: float = 0.1, level: int = 0) -> Element:
+    """One layer of a polygon symbol. None leaves the inside, or the outline, undrawn."""
+    properties = options(
+        color=rgba(colour or palette.PAPER),
+        style="solid" if colour else "no",
+        outline_color=rgba(outline or palette.PAPER),
+        outline_style="solid" if outline else "no",
+        outline_width=width_mm,
+        outline_width_unit="MM",
+        joinstyle="round",
+    )
+    return tag("layer", properties, **{"class": "SimpleFill", "enabled": 1, "pass": level})
+
+
+def bold_strip(colour: str) -> Symbol:
+    """A cased strip that is bold over a whole county, and thins to its true width as the map zooms in."""
+    layers = []
+    for level, (paint, near_mm, far_mm) in enumerate(((palette.PAPER, 0.7, 1.9), (colour, 0.2, 1.1))):
+        layer = fill(paint, paint, far_mm, level)
+        width = f"coalesce(scale_linear(@map_scale, 5000, 80000, {near_mm}, {far_mm}), {far_mm})"
+        rule = {"outlineWidth": {"active": "true", "type": 3, "expression": width}}
+        layer.append(tag("data_defined_properties", options(type="collection", properties=rule)))
+        layers.append(layer)
+    return layers
+
+
+def single(symbol: Symbol) -> Element:
+    return tag("renderer-v2", _symbols([symbol]), type="singleSymbol")
+
+
+def categorised(column: str, classes: Mapping[str, tuple[str, Symbol]]) -> Element:
+    """``classes`` gives each value's label and symbol. The value "" takes all others."""
+    categories = [
+        tag("category", value=value, label=label, symbol=position, render="true")
+        for position, (value, (label, _)) in enumerate(classes.items())
+    ]
+    symbols = _symbols(symbol for _, symbol in classes.values())
+    return tag(
+        "renderer-v2",
+        tag("categories", *categories),
+        symbols,
+        type="categorizedSymbol",
+        attr=column,
+        symbollevels=1,
+    )
+
+
+def graduated(expression: str, legend: Legend, stroke_mm: float = 0.0) -> Element:
+    """Polygons in a legend's classes. ``stroke_mm`` thickens thin ones; otherwise a hairline parts them."""
+    limits = (-_NO_LIMIT, *legend.breaks, _NO_LIMIT)
+    ranges = [
+        tag(
+            "range",
+            lower=limits[position],
+            upper=limits[position + 1],
+            label=label,
+            symbol=position,
+            render="true",
+        )
+        for position, label in enumerate(legend.labels)
+    ]
+    symbols = _symbols(
+        [
+            fill(colour, colour, stroke_mm)
+            if stroke_mm
+            else fill(colour, palette.blend(colour, palette.INK, 0.2), 0.05)
+        ]
+        for colour in legend.colours
+    )
+    return tag("renderer-v2", tag("ranges", *ranges), symbols, type="graduatedSymbol", attr=expression)
+
+
+def rank_labels() -> Element:
+    """The best sites' ranks over a whole county, and every site's when zoomed in."""
+    text = tag(
+        "text-style",
+        tag(
+            "text-buffer", bufferDraw=1, bufferSize=0.9, bufferSizeUnits="MM", bufferColor=rgba(palette.PAPER)
+        ),
+        fieldName=f'if("rank" <= {_LABELLED_RANKS} or @map_scale < 60000, "rank", NULL)',
+        isExpression=1,
+        fontFamily="Arial",
+        fontSize=10,
+        fontWeight=75,
+        textColor=rgba(palette.INK),
+    )
+    placement = tag("placement", placement=0, dist=1.5, distUnits="MM", centroidInside=1)
+    return tag(
+        "labeling",
+        tag("settings", text, placement, tag("rendering", drawLabels=1, obstacle=0)),
+        type="simple",
+    )
+
+
+def aliases(columns: Iterable[str]) -> Element:
+    return tag(
+        "aliases", *(tag("alias", field=name, name=ALIASES[name]) for name in columns if name in ALIASES)
+    )
+
+
+def paletted(legend: Legend, opacity: float = 1.0) -> Element:
+    """A raster whose values are the legend's classes, counted from 1."""
+    entries = [
+        tag("paletteEntry", value=value, color=colour, label=label, alpha=255)
+        for value, (colour, label) in enumerate(zip(legend.colours, legend.labels, strict=True), 1)
+    ]
+    return tag(
+        "pipe", tag("rasterrenderer", tag("colorPalette", *entries), type="paletted", band=1, opacity=opacity)
+    )
+
+
+def stepped(legend: Legend, hide_zero: bool = False) -> Element:
+    """A raster in a legend's classes."""
+    steps = zip((*legend.breaks, math.inf), legend.colours, legend.labels, strict=True)
+    items = [tag("item", value=top, color=colour, label=label, alpha=255) for top, colour, label in steps]
+    if hide_zero:
+        items.insert(0, tag("item", value=0, color=palette.PAPER, label="none", alpha=0))
+    shader = tag(
+        "rastershader", tag("colorrampshader", *items, colorRampType="DISCRETE", classificationMode=2)
+    )
+    limits = {"classificationMin": 0, "classificationMax": max(legend.breaks, default=1)}
+    return tag(
+        "pipe", tag("rasterrenderer", shader, type="singlebandpseudocolor", band=1, opacity=1, **limits)
+    )
+
+
+def note_lines(note: str) -> list[str]:
+    return textwrap.wrap(note, _NOTE_WIDTH)
+
+
+def _symbols(symbols: Iterable[Symbol]) -> Element:
+    numbered = (
+        tag("symbol", *layers, type="fill", name=name, alpha=1) for name, layers in enumerate(symbols)
+    )
+    return tag("symbols", *numbered)

@@ -1,0 +1,65 @@
+"""Write a run's folder. docs/outputs.md describes every file."""
+
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from landpest import run_files
+from landpest.export.csv_table import write_csv
+from landpest.export.folder import check_destination, replace_files
+from landpest.export.geopackage import write_layer
+from landpest.export.plan_table import plan_table
+from landpest.export.qgis.layers import raster_layers, vector_layers
+from landpest.export.qgis.project import write_qgis
+from landpest.export.rasters import write_raster
+from landpest.export.report import write_report
+from landpest.export.settings_file import write_settings
+from landpest.export.summary_file import write_json
+from landpest.progress import Progress, silent
+from landpest.results import FORMAT_VERSION, Results
+
+_SETTINGS_HEADING = (
+    "Every setting of this run. To repeat it: landpest run --config settings.toml --out FOLDER"
+)
+
+
+def write_run(
+    results: Results, folder: str | Path, overwrite: bool = False, progress: Progress = silent
+) -> Path:
+    """Write every file of a run, all or none, and return the folder."""
+    check_destination(folder, overwrite)
+    progress("Writing maps and tables", None)
+    # GDAL compresses outside the interpreter's lock. One thread, since each raster is copied in memory.
+    with replace_files(folder, overwrite) as staging, ThreadPoolExecutor(1) as pool:
+        rasters = [
+            pool.submit(write_raster, staging / f"{name}.tif", name, raster)
+            for name, raster in results.rasters.items()
+        ]
+        try:
+            _write_layers(results, staging)
+            _write_records(results, staging)
+            progress("Writing the report", None)
+            write_report(results, staging / run_files.REPORT)
+            for raster in rasters:
+                raster.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+    return Path(folder)
+
+
+def _write_layers(results: Results, folder: Path) -> None:
+    tables = {name: getattr(results, name) for name in run_files.LAYERS} | results.extra_layers
+    for name, table in tables.items():
+        write_layer(folder / run_files.GEOPACKAGE, name, table)
+    samples = {name: raster.values for name, raster in results.rasters.items()}
+    area = results.study_area
+    title = f"landpest: {results.summary['study_area']['name']}"
+    write_qgis(folder, title, area.crs, area.total_bounds, vector_layers(tables) + raster_layers(samples))
+
+
+def _write_records(results: Results, folder: Path) -> None:
+    settings = results.settings.model_dump()
+    write_csv(plan_table(results.plantings, results.fields), folder / run_files.PLAN)
+    write_settings(folder / run_files.SETTINGS, settings, _SETTINGS_HEADING)
+    # Users edit settings.toml for their next run, so the summary keeps the settings that made this one.
+    summary = {"format_version": FORMAT_VERSION, **results.summary, "settings": settings}
+    write_json(folder / run_files.SUMMARY, summary)

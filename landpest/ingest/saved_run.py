@@ -1,0 +1,103 @@
+"""Open a run's folder again."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyogrio
+import rasterio
+import shapely
+from geopandas import GeoDataFrame
+from pyogrio.errors import DataLayerError, DataSourceError
+from rasterio.errors import RasterioError
+
+from landpest import run_files
+from landpest.errors import InputError
+from landpest.landscape.grid import Grid, Raster
+from landpest.results import CANDIDATE_COLUMNS, FIELD_COLUMNS, FORMAT_VERSION, PLANTING_COLUMNS, Results
+from landpest.settings import Settings, changed
+from landpest.swap import recover
+
+_SUMMARY_KEYS = ("settings", "warnings", "study_area", "fields", "plantings")
+_COLUMNS = {"fields": FIELD_COLUMNS, "candidates": CANDIDATE_COLUMNS, "plantings": PLANTING_COLUMNS}
+_ALWAYS_NULLABLE = ("threshold", "threshold_low", "threshold_high")
+
+
+def read_run(folder: str | Path) -> Results:
+    """Everything that was saved. The run's input files need not exist any more."""
+    folder = Path(folder).expanduser()
+    if folder.is_file() and folder.name in run_files.RUN_FILES:
+        folder = folder.parent
+    summary = read_summary(folder)
+    settings = changed(Settings(), **summary.pop("settings"))
+    layers = _read_layers(folder / run_files.GEOPACKAGE)
+    rasters = {name: _read_raster(folder / f"{name}.tif") for name in run_files.RASTERS}
+    main = {name: layers.pop(name) for name in run_files.LAYERS}
+    return Results(settings=settings, **main, rasters=rasters, summary=summary, extra_layers=layers)
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    """A run's summary.json, with its settings, once its format is known to be one that can be read."""
+    with suppress(OSError, InputError):  # a folder that is read-only or in use can still be read
+        recover(folder.resolve())
+    path = folder / run_files.SUMMARY
+    if not path.is_file():
+        fault = f"it has no {path.name}" if folder.is_dir() else "there is no such folder"
+        raise InputError(f"{folder} is not a run's folder: {fault}. Give the --out folder of `landpest run`.")
+    with _reading(path):
+        summary = json.loads(path.read_bytes())
+    version = summary.get("format_version") if isinstance(summary, dict) else None
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"{folder} was written by a newer landpest, in format {version}; "
+            f"this one reads up to format {FORMAT_VERSION}. Upgrade landpest to open it."
+        )
+    if not isinstance(version, int) or not all(key in summary for key in _SUMMARY_KEYS):
+        raise InputError(
+            f"{path} is not the summary of one run. Give the --out folder of `landpest run`, "
+            "or one county's folder within that of `landpest batch`."
+        )
+    return dict(summary)
+
+
+def read_layer(path: Path, name: str) -> GeoDataFrame:
+    """One layer of a run's GeoPackage, with the types that it had before it was saved."""
+    with _reading(path):
+        stored = pyogrio.read_info(path, layer=name)
+        frame = pyogrio.read_dataframe(path, layer=name)
+        if lost := [column for column in _COLUMNS.get(name, ()) if column not in frame]:
+            raise ValueError(f"layer {name} has lost {', '.join(lost)}")
+    # Whole numbers and flags come back as floats when some are null.
+    for column, dtype in zip(stored["fields"], stored["dtypes"], strict=True):
+        nullable = frame[column].dtype.kind == "f" or column in _ALWAYS_NULLABLE
+        if nullable and dtype.startswith(("int", "bool")):
+            frame[column] = frame[column].astype("boolean" if dtype == "bool" else dtype.capitalize())
+    shapes = frame.geometry.to_numpy()
+    promoted = shapely.get_type_id(shapes) == shapely.GeometryType.MULTIPOLYGON
+    single = promoted & (shapely.get_num_geometries(shapes) == 1)
+    return frame.set_geometry(np.where(single, shapely.get_geometry(shapes, 0), shapes), crs=frame.crs)
+
+
+def _read_layers(path: Path) -> dict[str, GeoDataFrame]:
+    with _reading(path):
+        stored = [name for name, geometry in pyogrio.list_layers(path) if geometry]
+    return {name: read_layer(path, name) for name in dict.fromkeys((*run_files.LAYERS, *stored))}
+
+
+def _read_raster(path: Path) -> Raster:
+    with _reading(path), rasterio.open(path) as dataset:
+        return Raster(dataset.read(1), Grid(dataset.transform, dataset.shape, dataset.crs))
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError, RasterioError, DataSourceError, DataLayerError) as error:
+        fault = f"cannot be read ({error})" if path.exists() else "is missing"
+        raise InputError(
+            f"{path} {fault}. Restore it, or repeat the run with `landpest run --config settings.toml`."
+        ) from error
