@@ -1,4 +1,4 @@
-"""Names for the array types that pass between the stages."""
+"""The array types that pass between the stages, and the two operations on groups that NumPy lacks."""
 
 from typing import Any
 
@@ -9,3 +9,14 @@ Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 Numbers = Floats | float  # whatever broadcasts
+
+
+def sum_by(group: Integers, values: Floats, groups: int) -> Floats:
+    """The sum of the values in each of the groups 0..groups-1."""
+    return np.asarray(np.bincount(group, values, groups), dtype=float)
+
+
+def ranges(starts: Integers, counts: Integers) -> Integers:
+    """``range(start, start + count)`` for each pair, end to end."""
+    offsets = starts - (np.cumsum(counts) - counts)
+    return np.asarray(np.repeat(offsets, counts) + np.arange(counts.sum()))

@@ -1,6 +1,6 @@
 """What a season is expected to bring under each spray policy, over the whole range of natural share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -73,7 +73,7 @@ def _blocks(parameters: Parameters, shares: Floats, law: Law) -> Iterator[Floats
     return (shares[start : start + size, None] for start in range(0, shares.size, size))
 
 
-def _join(shares: Floats, parts: list[tuple[Floats, Floats]]) -> Expectation:
+def _join(shares: Floats, parts: Sequence[tuple[Floats, Floats]]) -> Expectation:
     kept, sprays = (np.concatenate(side) for side in zip(*parts, strict=True))
     shape = (shares.size, kept.shape[1])
     return Expectation(shares, np.broadcast_to(kept, shape), np.broadcast_to(sprays, shape))

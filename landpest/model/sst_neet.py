@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from landpest.arrays import Floats, Integers
+from landpest.arrays import Floats, Integers, sum_by
 from landpest.model.expectation import Expectation
 from landpest.model.plans import TIE_USD_HA, first_best
 from landpest.model.season import season_return
@@ -36,7 +36,8 @@ def field_thresholds(
     parameters: Parameters, expected: Expectation, natural_share: Floats, yield_kg_ha: Floats
 ) -> Thresholds:
     """Each field's SST-NEET, looked up in the one table that serves them all."""
-    found = Thresholds(*np.zeros((3, natural_share.size), np.int32), np.zeros(natural_share.size))  # type: ignore[call-arg]
+    best, low, high = np.zeros((3, natural_share.size), np.int32)
+    found = Thresholds(best, low, high, np.zeros(natural_share.size))
     for start in range(0, natural_share.size, _FIELDS_IN_CACHE):
         block = slice(start, start + _FIELDS_IN_CACHE)
         left, right, across = bracket(expected.shares, natural_share[block])
@@ -59,7 +60,7 @@ def county_returns(
 
     def at_knots(amount: Floats) -> Floats:
         knots = expected.shares.size
-        return np.bincount(left, amount * (1 - across), knots) + np.bincount(right, amount * across, knots)
+        return sum_by(left, amount * (1 - across), knots) + sum_by(right, amount * across, knots)
 
     weight = weight / weight.sum()
     harvest = at_knots(weight * yield_kg_ha) @ expected.kept

@@ -160,7 +160,8 @@ class PlantingSettings(Group):
         "edges", "Strips along field edges, or along each field's longest diagonal as in the paper")
     screen: Literal["none", "paper"] = setting(
         "none", "The paper's screen: over 5 ha, lowest quarter of natural share, no planting, merged")
-    strip_width_m: float = setting(9.144, "Width of a strip", "m", "CP21 and CP33 minimum (30 ft)", ge=1, le=100)
+    strip_width_m: float = setting(
+        9.144, "Width of a strip", "m", "CP21 and CP33 minimum (30 ft)", ge=1, le=100)
     max_strip_length_m: float = setting(800.0, "Longest edge strip", "m", "a half mile", ge=100, le=5000)
     min_strip_length_m: float = setting(100.0, "Shortest edge strip", "m", ge=10, le=400)
     eligible_field_ha: float = setting(2.0, "Smallest field that may host a strip", "ha", ge=0, le=1000)

@@ -28,3 +28,11 @@ class Description:
     unit: str
     source: str
     allowed: str
+
+    @property
+    def default_text(self) -> str:
+        if self.default in (None, ()):
+            return "unset"
+        values = self.default if isinstance(self.default, tuple) else (self.default,)
+        text = ", ".join(value if isinstance(value, str) else f"{value:g}" for value in values)
+        return f"{text} {self.unit}".strip()

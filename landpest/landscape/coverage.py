@@ -1,0 +1,94 @@
+"""The exact share of each cell that each polygon covers.
+
+By Green's theorem, an edge adds its height to every cell to its right. Edges are cut at the cell lines, and a
+running sum along each row does the rest, for all polygons at once.
+"""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from landpest.arrays import Floats, Integers, ranges
+from landpest.landscape.grid import Grid
+
+Geometries = NDArray[Any]  # of shapely geometries
+
+_NOTHING = 1e-7
+
+
+def polygon_parts(geometries: Geometries) -> tuple[Geometries, Integers]:
+    """The single polygons within some geometries, and the position of the geometry that each came from."""
+    parts, owner = shapely.get_parts(geometries, return_index=True)
+    parts, within = shapely.get_parts(parts, return_index=True)  # a collection may hold a multipolygon
+    polygon = (shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)
+    return parts[polygon], owner[within][polygon]
+
+
+def cell_coverage(geometries: Geometries, grid: Grid) -> csr_array:
+    """A row for each geometry and a column for each cell, in reading order."""
+    owner, (row, next_row), (column, next_column) = _edges(geometries, grid)
+    piece, row, next_row, column, next_column = _cut(row, next_row, column, next_column)
+    owner = owner[piece]
+    piece, column, next_column, row, next_row = _cut(column, next_column, row, next_row)
+    owner = owner[piece]
+
+    rows, columns = grid.shape
+    cell_row = np.minimum((row + next_row) / 2, rows - 1).astype(np.int64)
+    cell_column, offset = np.divmod((column + next_column) / 2, 1)
+    width = columns + 2  # room for the step that closes a row at the grid's right edge
+    key = (owner * rows + cell_row) * width + cell_column.astype(np.int64)
+    height = next_row - row
+    keys, step = np.unique(np.concatenate([key, key + 1]), return_inverse=True)
+    level = np.cumsum(np.bincount(step, np.concatenate([height * (1 - offset), height * offset])))
+
+    covered = np.flatnonzero(level[:-1] > _NOTHING)
+    line, first = np.divmod(keys[covered], width)
+    counts = keys[covered + 1] - keys[covered]
+    cells = ranges(line % rows * columns + first, counts)
+    ends = np.cumsum(np.bincount(line // rows, counts, len(geometries))).astype(np.int64)
+    shares = np.repeat(np.minimum(level[covered], 1.0), counts)
+    return csr_array((shares, cells, np.append(0, ends)), shape=(len(geometries), grid.size))
+
+
+def _edges(geometries: Geometries, grid: Grid) -> tuple[Integers, Floats, Floats]:
+    """Each edge's geometry, its two rows and its two columns. Level edges add nothing and are left out."""
+    parts, owner = polygon_parts(geometries)
+    frame = shapely.box(*grid.bounds)
+    beyond = ~shapely.covers(frame, shapely.envelope(parts))
+    if beyond.any():
+        parts[beyond] = shapely.intersection(parts[beyond], frame)
+        parts, within = polygon_parts(parts)
+        owner = owner[within]
+    rings, part = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    rows, columns = grid.position(points[:, 0], points[:, 1])
+    rows, columns = np.clip(rows, 0, grid.shape[0]), np.clip(columns, 0, grid.shape[1])
+    start = np.flatnonzero((ring[:-1] == ring[1:]) & (rows[:-1] != rows[1:]))
+    ends = np.array([start, start + 1])
+    return owner[part[ring[start]]].astype(np.int64), rows[ends], columns[ends]
+
+
+def _cut(
+    start: Floats, end: Floats, other_start: Floats, other_end: Floats
+) -> tuple[Integers, Floats, Floats, Floats, Floats]:
+    """Cut segments wherever one coordinate is whole: each piece's segment, and its ends in both coordinates."""
+    low, high = np.minimum(start, end), np.maximum(start, end)
+    first = np.floor(low).astype(np.int64)
+    counts = np.maximum(np.ceil(high).astype(np.int64) - first, 1)
+    segment = np.repeat(np.arange(start.size), counts)
+    line = ranges(first, counts)
+    start, end, other_start, other_end = (
+        start[segment],
+        end[segment],
+        other_start[segment],
+        other_end[segment],
+    )
+    begins, stops = np.clip(start, line, line + 1), np.clip(end, line, line + 1)
+    span = np.where(end == start, 1.0, end - start)
+    rise = other_end - other_start
+    other_begins = other_start + rise * ((begins - start) / span)
+    other_stops = other_end - rise * ((end - stops) / span)
+    return segment, begins, stops, np.maximum(other_begins, 0), np.maximum(other_stops, 0)

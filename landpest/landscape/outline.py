@@ -1,0 +1,62 @@
+"""Turn labelled regions into polygons."""
+
+import numpy as np
+import shapely
+from rasterio.features import shapes
+
+from landpest.arrays import Flags, Floats, Integers, ranges
+from landpest.landscape.coverage import Geometries
+from landpest.landscape.grid import Grid
+
+_SMOOTHING_CELLS = 1.6  # removes steps of one cell that are up to five cells apart
+_CDL_CELL_M = 30.0
+
+
+def outline_regions(labels: Integers, grid: Grid, smooth: bool) -> Geometries:
+    """A polygon for each region, in reading order of its top left corner. Neighbours never overlap."""
+    traced = [shape["coordinates"] for shape, _ in shapes(labels.astype(np.int32), mask=labels > 0)]
+    if not traced:
+        return np.array([], dtype=object)
+    rings = [ring for polygon in traced for ring in polygon]
+    corners: Integers = np.array([corner for ring in rings for corner in ring]).astype(np.int64)
+    ring: Integers = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
+    if smooth:
+        corners, ring = _with_junctions(corners, ring, labels)
+    owner = np.repeat(np.arange(len(traced)), [len(polygon) for polygon in traced])
+    polygons = shapely.polygons(shapely.linearrings(corners, indices=ring), indices=owner)
+    west, north = shapely.bounds(polygons)[:, :2].T
+    polygons = polygons[np.lexsort((west, north))]
+    if smooth:
+        # Finer maps are smoothed as much on the ground, so that their fields have edges as straight.
+        polygons = shapely.coverage_simplify(
+            polygons, _SMOOTHING_CELLS * max(1, _CDL_CELL_M / grid.cell_size_m)
+        )
+
+    def on_the_ground(points: Floats) -> Floats:
+        return np.asarray(
+            points * (grid.transform.a, grid.transform.e) + (grid.transform.c, grid.transform.f)
+        )
+
+    return np.asarray(shapely.transform(polygons, on_the_ground))
+
+
+def _with_junctions(corners: Integers, ring: Integers, labels: Integers) -> tuple[Integers, Integers]:
+    """Add a vertex wherever a neighbour changes along a straight edge, so that neighbours share vertices."""
+    moves = np.diff(corners, axis=0, append=corners[-1:])
+    moves[np.diff(ring, append=-1) != 0] = 0
+    lengths = np.maximum(np.abs(moves).sum(axis=1), 1)
+    edge = np.repeat(np.arange(len(corners)), lengths)
+    along = ranges(np.zeros_like(lengths), lengths)
+    points = np.asarray(corners[edge] + np.sign(moves)[edge] * along[:, None], dtype=np.int64)
+    kept = (along == 0) | _is_junction(points, labels)
+    return points[kept], ring[edge][kept]
+
+
+def _is_junction(points: Integers, labels: Integers) -> Flags:
+    padded = np.pad(labels, 1)
+    x, y = points.T
+    north_west, north_east = padded[y, x], padded[y, x + 1]
+    south_west, south_east = padded[y + 1, x], padded[y + 1, x + 1]
+    level = (north_west == north_east) & (south_west == south_east)
+    upright = (north_west == south_west) & (north_east == south_east)
+    return np.asarray(~(level | upright))
