@@ -1,0 +1,63 @@
+"""What more habitat is worth to each field: area * discounted soybean years * (V(N after) - V(N before))."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from landpest.arrays import Floats, Integers, Numbers
+from landpest.model.value import ValueCurves
+
+STEPS = 1000  # V is tabulated at this many equal steps of natural share, among which are all of its knots
+FLAT_USD_HA = 0.10  # a V that varies by less over all natural shares is taken as constant
+
+Rows = Integers | slice
+ALL = slice(None)
+
+
+@dataclass(frozen=True)
+class FieldValues:
+    """Each field's gain as a function of the natural share added to it."""
+
+    curves: Floats  # (curves, STEPS + 1): V, less its value at a share of 0
+    curve: Integers  # which of them each field follows
+    natural_share: Floats
+    weight: Floats  # hectares times discounted soybean years
+
+    @classmethod
+    def of(cls, curves: ValueCurves, natural_share: Floats, yield_kg_ha: Floats, weight: Floats) -> Self:
+        yields, curve = np.unique(yield_kg_ha, return_inverse=True)
+        table = curves.value(np.linspace(0, 1, STEPS + 1), yields[:, None])
+        table -= table[:, :1]
+        table[np.ptp(table, axis=1) < FLAT_USD_HA] = 0
+        return cls(table, curve, natural_share, weight)
+
+    def gain(self, added: Numbers, rows: Rows = ALL) -> Floats:
+        """Discounted dollars. The last axis of ``added`` runs along the rows."""
+        return np.asarray(self.weight[rows] * (self._value(added, rows) - self._now[rows]))
+
+    def take(self, rows: Rows) -> Self:
+        return replace(
+            self, curve=self.curve[rows], natural_share=self.natural_share[rows], weight=self.weight[rows]
+        )
+
+    def after(self, added: Floats) -> Self:
+        """The same fields, once some habitat has been added."""
+        return replace(self, natural_share=self.natural_share + added)
+
+    @cached_property
+    def _now(self) -> Floats:
+        return self._value(0.0, ALL)
+
+    @cached_property
+    def _rises(self) -> Floats:
+        return np.diff(self.curves, append=self.curves[:, -1:]).ravel()
+
+    def _value(self, added: Numbers, rows: Rows) -> Floats:
+        position = np.minimum((self.natural_share[rows] + added) * STEPS, STEPS)
+        step = position.astype(np.intp)
+        position -= step
+        if len(self.curves) > 1:
+            step += self.curve[rows] * (STEPS + 1)
+        return np.asarray(self.curves.ravel()[step] + self._rises[step] * position)

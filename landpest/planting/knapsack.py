@@ -1,0 +1,96 @@
+"""Fractional knapsacks: the most value that fits, when any share of an item may be taken."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from landpest.arrays import Floats, Integers, sum_by
+from landpest.planting.problem import Problem
+
+_BISECTIONS = 40
+
+
+def most_in_each_row(matrix: csr_array, size: Floats, capacity: float) -> Floats:
+    """For each row, whose entries are the positive values of the items that its columns stand for."""
+    counts = np.diff(matrix.indptr)
+    row, sizes = np.repeat(np.arange(counts.size), counts), size[matrix.indices]
+    crowded = (sum_by(row, sizes, counts.size) > capacity)[row]
+    total = sum_by(row[~crowded], matrix.data[~crowded], counts.size)
+    row, sizes, values = row[crowded], sizes[crowded], matrix.data[crowded]
+    order = np.argsort(sizes / values)
+    order = order[np.argsort(row[order].astype(np.min_scalar_type(counts.size)), kind="stable")]
+    sizes, values = sizes[order], values[order]
+    before = np.cumsum(sizes) - sizes
+    before -= before[np.searchsorted(row, row)]
+    taken = np.divide(capacity - before, sizes, out=np.ones(sizes.size), where=sizes > 0).clip(0, 1)
+    return total + sum_by(row, taken * values, counts.size)
+
+
+class Knapsack:
+    """A problem's capacity and conflicts, with values that may change.
+
+    Conflicts are kept in part: the sites are divided into groups whose members all conflict, and a group gives one.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.size, self.capacity = problem.size, problem.capacity + problem.slack
+        self.group = _cliques(problem)
+        self.grouped = np.flatnonzero(np.bincount(self.group)[self.group] > 1)
+
+    def surplus(self, value: Floats, price: float) -> Floats:
+        """For each site, the best that its group can do when a unit of size has this price."""
+        best = np.maximum(value - price * self.size, 0)
+        np.maximum.at(best, self.group[self.grouped], best[self.grouped])
+        return np.asarray(best[self.group])
+
+    def bound(self, value: Floats, price: float) -> float:
+        """No choice is worth more than this, whatever the price."""
+        leaders = self.group == np.arange(self.group.size)
+        return float(self.surplus(value, price)[leaders].sum()) + (price * self.capacity if price else 0.0)
+
+    def solve(self, value: Floats) -> tuple[Floats, float]:
+        """The best shares of the sites, and the price of a unit of size that proves them so."""
+        generous = self._taken(value, 0.0)
+        if self.size @ generous <= self.capacity:
+            return generous, 0.0
+        ratio = np.divide(value, self.size, out=np.full(value.size, np.inf), where=self.size > 0)
+        if self.grouped.size == 0:
+            order = np.argsort(-ratio)
+            last = order[np.searchsorted(np.cumsum(self.size[order]), self.capacity, "right")]
+            low, high = ratio[last] * (1 - 1e-12), ratio[last] * (1 + 1e-12)
+        else:
+            low, high = 0.0, ratio[self.size > 0].max() * (1 + 1e-12)
+            for _ in range(_BISECTIONS):
+                middle = (low + high) / 2
+                too_many = self.size @ self._taken(value, middle) > self.capacity
+                low, high = (middle, high) if too_many else (low, middle)
+        over, under = self._taken(value, low), self._taken(value, high)
+        blend = (self.capacity - self.size @ under) / max(float(self.size @ (over - under)), 1e-300)
+        return under + (over - under) * np.clip(blend, 0, 1), float(high)
+
+    def _taken(self, value: Floats, price: float) -> Floats:
+        net = value - price * self.size
+        taken = (net > 0).astype(float)
+        if self.grouped.size:
+            members = self.grouped[np.lexsort((-net[self.grouped], self.group[self.grouped]))]
+            taken[members[np.diff(self.group[members], prepend=-1) == 0]] = 0
+        return taken
+
+
+def _cliques(problem: Problem) -> Integers:
+    """For each site, the first member of its group."""
+    rivals, group = problem.rivals, np.arange(problem.sites)
+    of = {
+        site: set(rivals.indices[rivals.indptr[site] : rivals.indptr[site + 1]])
+        for site in np.unique(problem.conflicts)
+    }
+    placed = set()
+    for site, open_to in of.items():
+        if site in placed:
+            continue
+        placed.add(site)
+        while open_to := open_to - placed:
+            member = min(open_to)
+            group[member] = site
+            placed.add(member)
+            open_to = open_to & of[member]
+    return group
