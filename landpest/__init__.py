@@ -10,7 +10,16 @@ from landpest.errors import InputError, LandpestError
 from landpest.version import __version__
 
 _HOMES = {
-    "Settings": "landpest.settings",
+    "Run": "landpest.api",
+    "run": "landpest.api",
+    "check": "landpest.api",
+    "open_run": "landpest.api",
+    "read_landcover": "landpest.api",
+    "natural_share": "landpest.api",
+    "find_fields": "landpest.api",
+    "solve_thresholds": "landpest.api",
+    "plan_plantings": "landpest.api",
+    "write_sample": "landpest.sample",
 }
 
 __all__ = ["InputError", "LandpestError", "__version__"]

@@ -10,8 +10,6 @@ from landpest.settings import Settings
 
 FORMAT_VERSION = 1  # of a run's folder
 
-RASTER_NAMES = ("landcover", "natural_share", "threshold", "habitat_value", "plantings")
-
 # fmt: off
 FIELD_COLUMNS = (
     "field_id", "crop", "crop_record", "soybean_years", "area_ha", "yield_kg_ha", "natural_share", "coverage",

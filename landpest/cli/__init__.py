@@ -14,7 +14,8 @@ from landpest.errors import InputError, LandpestError
 from landpest.version import __version__
 
 COMMANDS = (
-    "demo", "run", "check", "fetch", "batch", "risk", "advise", "chart", "layout", "fit", "reproduce", "settings"
+    "demo", "run", "check", "fetch", "batch", "risk",
+    "advise", "chart", "layout", "fit", "study", "reproduce", "settings",
 )  # fmt: skip
 
 

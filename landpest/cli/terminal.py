@@ -1,6 +1,8 @@
 """Progress and warnings on stderr; tables on stdout. Users' text is never read as markup."""
 
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -58,3 +60,9 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_colum
     Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 140).print(
         table
     )
+
+
+def say(paragraph: str) -> None:
+    """A paragraph of results, wrapped for a terminal and left whole for a pipe."""
+    width = min(shutil.get_terminal_size().columns - 1, 100)
+    click.echo((textwrap.fill(paragraph, width) if sys.stdout.isatty() else paragraph) + "\n")

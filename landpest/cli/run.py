@@ -1,0 +1,73 @@
+"""``landpest run``"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from landpest.cli import options
+from landpest.cli.terminal import show_progress, warn
+
+if TYPE_CHECKING:
+    from landpest.results import Results
+    from landpest.settings import Settings
+
+
+@click.command("run")
+@options.run_options
+@options.out_option()
+@options.overwrite_option
+def command(
+    out: Path, overwrite: bool, config: Path | None, assignments: tuple[str, ...], **flags: Any
+) -> None:
+    """Map thresholds and plantings for a county.
+
+    CDL is one or more Cropland Data Layer files: tiles are joined, and several years give each field its rotation.
+
+    \b
+    Examples:
+      landpest run CDL_2023_19153.tif --county 19153 --out polk
+      landpest run --county "Polk, IA" --year 2023 --budget 250000 --out polk
+      landpest run --config polk/settings.toml --set radius_m=1500 --out polk-near
+    """
+    run_and_save(options.settings_from(config, assignments, **flags), out, overwrite)
+
+
+def run_and_save(settings: "Settings", out: Path, overwrite: bool) -> None:
+    from landpest.export.folder import check_destination
+
+    check_destination(out, overwrite)
+    with show_progress() as progress:
+        from landpest.export.run_folder import write_run
+        from landpest.ingest.load import load_inputs
+        from landpest.pipeline import run_stages
+
+        results = run_stages(load_inputs(settings, progress), progress)
+        write_run(results, out, overwrite, progress)
+    warn(results.summary["warnings"])
+    _print_summary(results, out)
+
+
+def _print_summary(results: "Results", out: Path) -> None:
+    from landpest import run_files
+    from landpest.cli.terminal import say
+    from landpest.export.answer import answer
+    from landpest.export.measures import MEASURES, counted, percent
+
+    summary, measures = results.summary, MEASURES[results.settings.units]
+    fields, plan, thresholds = summary["fields"], summary["plantings"], summary["thresholds"]
+    name = summary["study_area"]["name"] + (" (synthetic data)" if summary["study_area"]["synthetic"] else "")
+    say(
+        f"{name}: {counted(fields['count'], 'field')} of corn and soybean, {measures.area(fields['area_ha'])}."
+    )
+    if thresholds:
+        say(
+            f"Thresholds run from {thresholds['lowest']} to {thresholds['highest']} aphids a plant; the best single "
+            f"one is {thresholds['county']}. {thresholds['caveat']}"
+        )
+    say(" ".join(answer(results)))
+    if plan["count"]:
+        proof = f"No choice among the {counted(len(results.candidates), 'candidate')} does"
+        proof += f" better by more than {percent(plan['gap'])}." if plan["gap"] else " better."
+        say(" ".join(filter(None, [proof, plan["reason"]])))
+    click.echo(f"Open {out / run_files.PROJECT} in QGIS, or {out / run_files.REPORT} in a browser.")
