@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from landpest.errors import InputError
+from landpest.ingest.paths import REMOTE
 
 MAX_TEXT_BYTES = 200 * 1024**2  # of a table or a settings file
 
@@ -27,7 +28,7 @@ _UTF8_LETTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 
 def require_path(path: Path) -> None:
     """Refuse a path that is not there, naming a neighbour that it may have meant."""
-    if re.match(r"(https?|ftp|s3|gs):[/\\]|[/\\]vsi", str(path), re.IGNORECASE):
+    if REMOTE.match(str(path)):
         raise InputError(f"{path} is not a file on this computer. Download it, and give the saved file.")
     try:
         if path.exists():

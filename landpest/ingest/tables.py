@@ -118,13 +118,13 @@ class Table:
         return "." if self.separator == "," or (self.separator != ";" and "," not in cell) else None
 
 
-def read_table(path: str | Path, required: Spellings, optional: Spellings = {}) -> Table:
+def read_table(path: str | Path, required: Spellings, optional: Spellings | None = None) -> Table:
     """Find the table that has the required columns. Keys are canonical names, values their other spellings.
 
     Headings match whatever their case, spaces and punctuation. Titles above the header, empty rows, comments
     and a closing row of totals are left out.
     """
-    path = Path(path)
+    path, optional = Path(path), optional or {}
     names = {simplified(word): name for name, words in {**optional, **required}.items() for word in words}
     names |= {simplified(name): name for name in (*optional, *required)}
     found, nearest = [], (-1, ["nothing"])

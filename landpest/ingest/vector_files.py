@@ -1,0 +1,161 @@
+"""Find the layers of a vector file, choose one, and stream its features."""
+
+import json
+import re
+import struct
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import fiona
+from fiona._err import CPLE_BaseError
+from fiona.errors import FionaError
+
+from landpest import limits
+from landpest.errors import InputError
+from landpest.ingest.archives import Entry, entries, members
+from landpest.ingest.files import MAX_TEXT_BYTES, decode
+from landpest.ingest.kml import kml_as_geojson
+from landpest.ingest.offline import OFFLINE_OPTIONS
+from landpest.ingest.paths import VECTOR_SUFFIXES, split_layer
+
+# None of these can name a server, as a VRT or a GML schema can.
+_DRIVERS = {
+    ".shp": ["ESRI Shapefile"],
+    ".gpkg": ["GPKG"],
+    ".gdb": ["OpenFileGDB"],
+    ".fgb": ["FlatGeobuf"],
+    ".json": ["GeoJSON", "ESRIJSON", "TopoJSON"],
+    ".geojson": ["GeoJSON", "ESRIJSON", "TopoJSON"],
+    ".kml": ["GeoJSON"],
+}
+_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
+_LARGEST_CHECKED_JSON_BYTES = 32 * 1024**2  # a larger one is streamed as it is
+
+
+@dataclass(frozen=True)
+class Layer:
+    entry: Entry
+    features: fiona.Collection
+
+
+@contextmanager
+def open_layer(path: Path, kinds: tuple[str, ...]) -> Iterator[Layer]:
+    """The layer that the path names, or else the only one with geometries of the ``kinds``."""
+    file, wanted = split_layer(path)
+    if file.suffix.lower() in _SHAPEFILE_PARTS and file.with_suffix(".shp").exists():
+        file = file.with_suffix(".shp")
+    try:
+        with fiona.Env(OGR_GEOJSON_DATE_AS_STRING="YES", **OFFLINE_OPTIONS), ExitStack() as stack:
+            layers = {}
+            for entry in _datasets(file):
+                for name, layer in _layers(entry, stack):
+                    layers[name if name not in layers else str(entry.path.relative_to(file))] = layer
+            yield _choose(layers, wanted, kinds, file)
+    except (FionaError, CPLE_BaseError, UnicodeError) as error:
+        reason = error.__cause__ or error
+        raise InputError(f"{file} is truncated or damaged. Save it again. (GDAL says: {reason})") from None
+
+
+def _datasets(file: Path) -> list[Entry]:
+    found = entries(file, VECTOR_SUFFIXES)
+    found = [part for e in found for part in (entries(e.file, (".kml",)) if e.suffix == ".kmz" else [e])]
+    found = [entry for entry in found if entry.suffix != ".json"] or found  # beside others, it is metadata
+    if not found or any(entry.suffix not in _DRIVERS for entry in found):
+        raise InputError(
+            f"{file} is not a vector file that landpest reads. Give a shapefile, GeoPackage, GeoJSON, KML or "
+            "geodatabase, zipped or not."
+        )
+    for archive in {entry.file for entry in found if entry.member}:
+        if sum(member.file_size for member in members(archive)) > limits.MAX_UNPACKED_BYTES:
+            raise InputError(
+                f"{archive} unpacks to over {limits.MAX_UNPACKED_BYTES / 1024**3:g} GB, too much to search "
+                "in place. Unzip it, and give the file or .gdb folder inside."
+            )
+    return found
+
+
+def _layers(entry: Entry, stack: ExitStack) -> Iterator[tuple[str, Layer]]:
+    source = entry.gdal_path
+    if entry.suffix == ".shp":
+        _check_shapefile(entry)
+    elif entry.suffix == ".kml":
+        source = stack.enter_context(fiona.MemoryFile(kml_as_geojson(_whole(entry), entry.path))).name
+    elif entry.suffix.endswith("json") and entry.size() <= _LARGEST_CHECKED_JSON_BYTES:
+        source = stack.enter_context(fiona.MemoryFile(_checked_json(entry))).name
+    elif entry.suffix == ".gpkg" and not entry.member and not entry.read(16).startswith(b"SQLite"):
+        raise InputError(f"{entry} is not a GeoPackage, whatever its name says. Save it again.")
+    drivers = _DRIVERS[entry.suffix]
+    first = stack.enter_context(fiona.open(source, enabled_drivers=drivers))
+    if entry.suffix not in (".gpkg", ".gdb"):
+        yield entry.path.stem, Layer(entry, first)
+        return
+    for name in fiona.listlayers(source):
+        yield name, Layer(entry, stack.enter_context(fiona.open(source, layer=name, enabled_drivers=drivers)))
+
+
+def _choose(layers: dict[str, Layer], wanted: str | None, kinds: tuple[str, ...], file: Path) -> Layer:
+    types = {name: str(layer.features.schema["geometry"]) for name, layer in layers.items()}
+    spatial = [name for name in layers if types[name] != "None"]
+    if wanted is not None:
+        for name in spatial:
+            if name.casefold() == wanted.casefold():
+                return layers[name]
+        raise InputError(f"{file} has no layer {wanted!r}. Its layers are: {', '.join(spatial)}.")
+    fitting = [
+        name for name in spatial if re.search("|".join((*kinds, "Unknown", "Collection")), types[name])
+    ]
+    if len(fitting) > 1:
+        raise InputError(
+            f"{file} has several layers that fit: {', '.join(fitting)}. "
+            f'Name one, in quotes: "{file.name}|layername={fitting[0]}".'
+        )
+    if not spatial:
+        raise InputError(f"{file} holds no geometries.")
+    return layers[(fitting or spatial)[0]]
+
+
+def _whole(entry: Entry) -> bytes:
+    if entry.size() > MAX_TEXT_BYTES:
+        raise InputError(f"{entry} is over {MAX_TEXT_BYTES // 1024**2} MB. Save it as a GeoPackage.")
+    return entry.read(MAX_TEXT_BYTES)
+
+
+def _checked_json(entry: Entry) -> bytes:
+    """As UTF-8, which is all that GDAL reads."""
+    text = decode(_whole(entry), entry.path)
+    try:
+        content: Any = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{entry}, line {error.lineno}: the JSON is cut off or mistyped ({error.msg}). Save it again."
+        ) from None
+    if not isinstance(content, dict) or not {"type", "features"} & set(content):
+        raise InputError(f"{entry} is JSON, but not GeoJSON. Export the layer from QGIS as GeoJSON.")
+    if "href" in str(content.get("crs")) or "'url'" in str(content.get("crs")):
+        raise InputError(f"{entry} gives its CRS as a link, which is not followed. Save it again from QGIS.")
+    return text.encode()
+
+
+def _check_shapefile(shp: Entry) -> None:
+    """GDAL reads what is left of a cut-off shapefile without complaint."""
+    for suffix in (".shp", ".shx", ".dbf"):
+        part = shapefile_part(shp, suffix)
+        if part is None:
+            raise InputError(f"{shp} lacks its {suffix} file. Keep all of a shapefile's files together.")
+        header = part.read(32).ljust(32, b"\xff")
+        records, start, width = struct.unpack_from("<IHH", header, 4)
+        promised = start + records * width if suffix == ".dbf" else 2 * int.from_bytes(header[24:28])
+        if part.size() < promised:
+            raise InputError(f"{part} is truncated or damaged. Copy or save the shapefile again.")
+
+
+def shapefile_part(shp: Entry, suffix: str) -> Entry | None:
+    for spelling in (suffix, suffix.upper()):
+        if shp.member is None and shp.file.with_suffix(spelling).is_file():
+            return Entry(shp.file.with_suffix(spelling))
+        if shp.member and (name := shp.member[:-4] + spelling) in (m.filename for m in members(shp.file)):
+            return Entry(shp.file, name)
+    return None
