@@ -10,6 +10,10 @@ from landpest.progress import Progress, silent
 from landpest.studies.rows import Row
 
 STUDIES = {
+    "zhang-2007": "Zhang (2007): thresholds, the worth of enemies, and farm layouts",
+    "zhang-swinton-2009": "Zhang and Swinton (2009): the best spray plan for one field",
+    "yun-gramig-2013": "Yun and Gramig (2013): ten years in Newton County",
+    "yun-gramig-2014": "Yun and Gramig (2014): the SST-NEET experiment",
     "ragsdale-2007": "Ragsdale et al. (2007): the economic injury level",
 }
 
