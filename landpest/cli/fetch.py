@@ -1,4 +1,4 @@
-"""landpest fetch"""
+"""``landpest fetch``"""
 
 import click
 

@@ -13,7 +13,7 @@ from landpest import results
 from landpest.arrays import Floats
 from landpest.errors import InputError
 from landpest.ingest.provenance import Notes
-from landpest.ingest.spelling import decimal_marks, is_blank, parse_number, simplified
+from landpest.ingest.spelling import decimal_marks, is_blank, parse_number, simplified, trimmed
 
 ID_COLUMNS = {
     "field_id": (
@@ -47,7 +47,7 @@ def find_column(frame: GeoDataFrame, *spellings: str) -> str | None:
 
 
 def texts(frame: GeoDataFrame, column: str) -> list[str]:
-    return ["" if pd.isna(value) else str(value).strip() for value in frame[column].tolist()]
+    return ["" if pd.isna(value) else trimmed(str(value)) for value in frame[column].tolist()]
 
 
 def numbers(frame: GeoDataFrame, column: str, path: Path) -> Floats:
@@ -139,7 +139,7 @@ def with_columns(frame: GeoDataFrame, ours: dict[str, Any]) -> GeoDataFrame:
     columns = {name: values for name, values in ours.items() if values is not None}
     taken = _RESERVED | set(columns)
     for name in frame.columns.drop("geometry"):
-        if name.lower() in columns and _same(frame[name], columns[name.lower()]):
+        if ours.get(name.lower()) is not None and _same(frame[name], ours[name.lower()]):
             continue
         free = name or "column"
         while free.lower() in taken:

@@ -17,6 +17,7 @@ from landpest.settings.groups import InputSettings
 
 # An argument also drops the file's settings that described what it replaces.
 _DISPLACES = {"cdl": ("cdl_years", "year"), "year": ("cdl", "cdl_years"), "fields": ("field_id_column",)}
+_NEEDED_TO_READ = (*InputSettings.model_fields, "radius_m")
 
 
 def load_settings(config: str | Path | None = None, /, **values: Any) -> Settings:
@@ -28,15 +29,18 @@ def load_settings(config: str | Path | None = None, /, **values: Any) -> Setting
     return with_arrivals(build_settings(stored, given, read_preset=partial(_read_preset, stored=stored)))
 
 
-def salvage_settings(config: str | Path | None, /, **values: Any) -> Settings:
-    """The input files of settings that were refused, so that the files can be checked all the same."""
-    stored, given = _layers(config, values)
-    valid = {}
+def salvage_settings(config: Path | None, assignments: tuple[str, ...], flags: Mapping[str, Any]) -> Settings:
+    """The inputs named by settings that were refused, so that the files can be checked all the same."""
+    values = {key: value for key, value in flags.items() if value not in (None, ())}
+    for assignment in assignments:
+        with suppress(InputError):
+            values |= parse_assignments((assignment,))
+    stored, given = _layers(config, {key: value for key, value in values.items() if key in _NEEDED_TO_READ})
+    valid: dict[str, Any] = {}
     for key, value in {**stored, **given}.items():
-        if key in InputSettings.model_fields or key == "radius_m":
+        if key in _NEEDED_TO_READ:
             with suppress(InputError):
-                build_settings({key: value})
-                valid[key] = value
+                valid[key] = getattr(build_settings({key: value}), key)
     return build_settings(valid)
 
 

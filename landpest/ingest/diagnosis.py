@@ -8,17 +8,19 @@ import numpy as np
 
 from landpest.ingest.legend import FRACTION
 from landpest.ingest.raster_files import RasterFile, open_raster
-from landpest.landscape.classes import CDL_CLASSES
+from landpest.landscape.classes import CDL_CLASSES, LandClass
 
 FILL = 255  # often no data without being declared so
 
 _CORN_AND_SOYBEAN_RGB = ((255, 211, 0), (38, 112, 0))
 _NLCD = {11, 12, 21, 22, 23, 24, 31, 41, 42, 43, 51, 52, 71, 72, 73, 74, 81, 82, 90, 95}
+_CROPS = (LandClass.CORN, LandClass.SOYBEAN, LandClass.OTHER_AGRICULTURE)
+_LAST_COUNT_THAT_IS_A_CODE = 6
 _MOST_YEARS_COUNTED = 30
 _MOST_UNKNOWN_SHARE = 0.2
 _MOST_UNKNOWN_CODES = 12
 # Real land of this size always holds a road, a tree or a stray cell, so its codes show which legend it has.
-_TELLING_HA = 100
+_TELLING_HA = 500
 
 _GET_THE_CDL = "Give the Cropland Data Layer itself, such as 2023_30m_cdls.tif."
 _OR_A_TABLE = "For another legend, give a table of code and class with --set class_table=FILE."
@@ -79,9 +81,19 @@ def diagnose(evidence: Evidence) -> str | None:
 
 def doubt(evidence: Evidence) -> str | None:
     """Why a raster that can be the CDL may still not be."""
-    if evidence.codes and evidence.codes <= {1, 2} and not evidence.cdl_colours:
-        return "holds only the codes 1 (corn) or 2 (cotton). Check that it is not the cultivated layer or a mask."
-    return None
+    codes = evidence.codes
+    if not codes or any(CDL_CLASSES.get(code) not in _CROPS for code in codes):
+        return None
+    if max(codes) <= _LAST_COUNT_THAT_IS_A_CODE and not evidence.cdl_colours:
+        return (
+            f"holds only the codes {', '.join(map(str, sorted(codes)))}, which are crops, and no habitat. "
+            "Check that it is the CDL, not a mask or the cultivated or crop-frequency layer."
+        )
+    return (
+        "holds only crops, and no habitat. If it was masked, give the whole CDL."
+        if evidence.telling
+        else None
+    )
 
 
 def _nass_layer(evidence: Evidence) -> str | None:
@@ -90,7 +102,8 @@ def _nass_layer(evidence: Evidence) -> str | None:
         return None
     if codes <= {1, 2} and evidence.telling and (2 in codes or evidence.cdl_colours is False):
         return f"looks like NASS's cultivated layer, not the CDL: it holds only 1 and 2. {_GET_THE_CDL} {_OR_A_TABLE}"
-    counts_years = len(codes & {7, 8, 9}) > 0 or (codes >= {1, 2, 3} and evidence.telling)
+    in_other_colours = evidence.cdl_colours is False and evidence.cells[FILL] > 0
+    counts_years = codes & {7, 8, 9} or in_other_colours or (codes >= {1, 2, 3} and evidence.telling)
     if max(codes) <= _MOST_YEARS_COUNTED and counts_years:
         return (
             f"looks like a crop-frequency layer or a reclassified map, not the CDL: its values only count from "

@@ -18,7 +18,7 @@ from landpest.landscape.grid import Grid
 
 _SKETCH_CELLS = 250_000
 _WORTH_NAMING = 0.03  # of the county or of the raster
-_COUNTIES_NAMED = 12
+_COUNTIES_NAMED = 20
 
 
 def extent_of(rasters: list[RasterFile], crs: CRS) -> BaseGeometry:
@@ -27,7 +27,7 @@ def extent_of(rasters: list[RasterFile], crs: CRS) -> BaseGeometry:
 
 
 def describe_cover(rasters: list[RasterFile]) -> str | None:
-    """The counties that the rasters map, fullest first, to follow "which"; None if they map nothing."""
+    """The counties that the rasters map, to follow "which"; None if they map nothing."""
     extent = extent_of(rasters, ALBERS)
     grid = covering_grid(national_lattice(np.sqrt(extent.area / _SKETCH_CELLS)), ALBERS, extent.bounds)
     if sum(raster.shape[0] * raster.shape[1] for raster in rasters) > 2 * limits.MAX_CELLS:
@@ -43,9 +43,9 @@ def describe_cover(rasters: list[RasterFile]) -> str | None:
             shares[county] = share
     if not shares:
         return f"lies {whereabouts(extent.bounds, ALBERS)}"
-    fullest = sorted(shares, key=lambda county: -shares[county])
-    whole = [county for county in fullest if shares[county] > 0.95]
-    groups = (("", whole), ("part of ", fullest[len(whole) :]))
+    whole = [county for county in shares if shares[county] > 0.95]
+    partly = sorted(set(shares) - set(whole), key=lambda county: (-shares[county], county.fips))
+    groups = (("", whole), ("part of ", partly))
     return "covers " + ", and ".join(word + listed(group, _COUNTIES_NAMED) for word, group in groups if group)
 
 

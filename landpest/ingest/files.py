@@ -97,7 +97,7 @@ def _decode_western(data: bytes, path: Path) -> str:
     guess = from_bytes(data[:100_000]).best()
     likely = f" (perhaps {guess.encoding})" if guess else ""
     line = text.count("\n", 0, doubt.start())
-    shown = text.split("\n")[line].strip()[:60]
+    shown = re.split("[\r\n]", text[doubt.start() : doubt.start() + 30])[0]
     raise InputError(
         f"{path}, line {line + 1}: {shown!r} is in an encoding that cannot be told for certain{likely}. "
         'Save the file as UTF-8 (in Excel, "CSV UTF-8").'

@@ -20,6 +20,7 @@ TOO_LARGE = 65_535  # stands for itself and every larger value
 
 _COLUMNS = {"code": ("cdl code", "value", "cdl", "raster value"), "class": ("land class", "landpest class")}
 _ALLOWED = [land_class for land_class in LandClass if land_class <= LandClass.OTHER]
+_BY_NUMBER = {float(land_class): land_class for land_class in _ALLOWED}
 _BY_NAME = (
     {simplified(land_class.name): land_class for land_class in _ALLOWED}
     | {simplified(CLASS_NAMES[land_class]): land_class for land_class in _ALLOWED[1:]}
@@ -44,9 +45,7 @@ def read_class_table(path: Path) -> Legend:
 
 def _parse_class(cell: str, row: int) -> LandClass:
     try:
-        return (
-            _BY_NAME[simplified(cell)] if cell[0].isalpha() else _ALLOWED[_ALLOWED.index(parse_number(cell))]
-        )
+        return _BY_NAME[simplified(cell)] if cell[0].isalpha() else _BY_NUMBER[parse_number(cell)]
     except (KeyError, ValueError):
         choices = ", ".join(f"{c.value} {c.name.lower().replace('_', ' ')}" for c in _ALLOWED)
         raise ValueError(f"is not a class. Give a number or a name: {choices}") from None

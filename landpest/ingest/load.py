@@ -1,7 +1,5 @@
 """Read and check everything that a run needs, reporting all problems together."""
 
-import warnings
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +14,6 @@ from landpest.ingest.paths import split_layer, with_absolute_paths
 from landpest.ingest.problems import Problems
 from landpest.ingest.provenance import Notes
 from landpest.ingest.raster_files import find_rasters
-from landpest.ingest.setting_values import tidied
 from landpest.ingest.study_area import find_study_area
 from landpest.inputs import Inputs
 from landpest.landscape.cover import LandCover, StudyArea
@@ -62,28 +59,6 @@ def load_inputs(settings: Settings, progress: Progress = silent, layers_may_miss
     problems.raise_any()
     assert land is not None
     return Inputs(settings, land, **layers, sources=notes.sources, warnings=notes.warnings)
-
-
-def read_landcover(
-    cdl: str | Path | Sequence[str | Path],
-    county: str | int | Path | None = None,
-    settings: Settings | None = None,
-) -> LandCover:
-    """The land classes of a county and its buffer, or of all that the CDL maps.
-
-    ``settings`` supplies radius_m, cell_size_m, cdl_years and class_table. Warnings go to ``warnings.warn``.
-    """
-    given = tidied({"cdl": cdl} if county is None else {"cdl": cdl, "county": county})
-    values = {**(settings or Settings()).model_dump(), **given}
-    problems, notes = Problems(), Notes()
-    _, _, land = _load_land(
-        changed(Settings(), **with_absolute_paths(values, Path.cwd())), problems, notes, silent
-    )
-    problems.raise_any()
-    for warning in notes.warnings:
-        warnings.warn(warning, stacklevel=2)
-    assert land is not None
-    return land
 
 
 def _load_land(

@@ -65,7 +65,7 @@ def _read_year(year: Year, grid: Grid, legend: Legend, classes: NDArray[np.uint8
     for tile in tiles:
         checksum = hashlib.sha256()
         for place, values in sample(tile.raster, tile.band, grid):
-            checksum.update(values)
+            checksum.update(values.data)
             new, cells = classify(values, legend)
             tile.cells += cells
             old = classes[place]

@@ -49,7 +49,7 @@ class RasterFile:
 
     def bounds(self, crs: CRS) -> projection.Bounds:
         rows, columns = self.shape
-        x, y = self.transform * (np.array([0, columns, 0, columns]), np.array([0, 0, rows, rows]))
+        x, y = self.transform @ (np.array([0, columns, 0, columns]), np.array([0, 0, rows, rows]))
         return projection.moved_bounds((x.min(), y.min(), x.max(), y.max()), self.crs, crs)
 
 
@@ -57,7 +57,8 @@ def find_rasters(paths: Sequence[Path]) -> list[RasterFile]:
     """Side files are passed over, as are NASS's other layers where they lie beside the CDL."""
     problems = Problems()
     rasters = []
-    for path in _without_side_files([match for path in paths for match in _matches(path)]):
+    matches = [match for path in paths for match in _matches(path)]
+    for path in _without_side_files(matches):
         with problems.noted():
             found = entries(path, RASTER_SUFFIXES)
             if not found:
@@ -87,13 +88,13 @@ def _without_side_files(paths: list[Path]) -> list[Path]:
 
 @contextmanager
 def open_raster(entry: Entry) -> Iterator[DatasetReader]:
-    """A failure to open or to read becomes an InputError. Overviews, which may be averaged, are not used."""
+    """A failure to open or to read becomes an InputError."""
     with (
         rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, **OFFLINE_OPTIONS),
         warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
     ):
         try:
-            with DatasetReader(entry.gdal_path, driver=_DRIVERS, OVERVIEW_LEVEL="NONE") as dataset:
+            with DatasetReader(entry.gdal_path, driver=_DRIVERS) as dataset:
                 yield dataset
         except (RasterioError, CPLE_BaseError, UnicodeError) as error:
             raise InputError(_explain(entry, error)) from None

@@ -58,7 +58,7 @@ def _places(rows: range, columns: range, height: int, width: int) -> Iterator[Pl
 
 def _whole_offset(raster: RasterFile, grid: Grid) -> tuple[int, int] | None:
     """The raster's row and column at the grid's corner, if both have the same cells."""
-    relative = ~raster.transform * grid.transform
+    relative = ~raster.transform @ grid.transform
     offset = np.array([relative.f, relative.c])
     same_cells = np.allclose([relative.a, relative.b, relative.d, relative.e], [1, 0, 0, 1], 0, 1e-10)
     if raster.crs == grid.crs and same_cells and np.allclose(offset, offset.round(), 0, 1e-4):
@@ -72,7 +72,7 @@ def _source_positions(raster: RasterFile, grid: Grid, place: Place) -> tuple[Flo
     x = grid.transform.c + (np.arange(place[1].start, place[1].stop) + 0.5) * grid.transform.a
     (node_x, left, across), (node_y, above, down) = _nodes(x), _nodes(y)
     with np.errstate(invalid="ignore"):
-        columns, rows = ~raster.transform * projection.mover(grid.crs, raster.crs)(
+        columns, rows = ~raster.transform @ projection.mover(grid.crs, raster.crs)(
             *np.meshgrid(node_x, node_y)
         )
 

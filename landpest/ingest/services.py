@@ -59,7 +59,7 @@ def from_croplandcros(year: int, grid: Grid, target: Path, report: Report) -> No
     for done, (top, left) in enumerate(corners):
         report(done / len(corners))
         part = codes[top : top + TILE_CELLS, left : left + TILE_CELLS]
-        tile = Grid(grid.transform * Affine.translation(left, top), (part.shape[0], part.shape[1]), grid.crs)
+        tile = Grid(grid.transform @ Affine.translation(left, top), (part.shape[0], part.shape[1]), grid.crs)
         part[:] = web.retried(partial(_exported, service, ids, tile, target))
     profile = {"height": grid.shape[0], "width": grid.shape[1], "crs": grid.crs, "transform": grid.transform}
     with rasterio.MemoryFile() as memory:  # Python reports a full disk; GDAL may only log it

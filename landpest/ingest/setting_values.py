@@ -8,7 +8,7 @@ from types import NoneType
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from landpest.errors import InputError
-from landpest.ingest.spelling import parse_number
+from landpest.ingest.spelling import parse_number, trimmed
 from landpest.settings import Settings
 
 _UNSET = ("", "none", "null")
@@ -40,7 +40,7 @@ def _items(value: Any, kind: Any) -> list[Any]:
     if isinstance(value, str) and value.startswith("[") and value.endswith("]"):
         return _items(value, str)
     if isinstance(value, str):  # a comma may be part of a path, but hardly right after an extension
-        return re.split(r"(?i)(?:(?<=\.(?:tif|img|vrt|zip))|(?<=\.tiff))\s*[,;]", value)
+        return re.split(r"(?i)(?:(?<=\.(?:tif|img|vrt|zip))|(?<=\.tiff))\s*[,;]\s*", value)
     return list(value) if hasattr(value, "__iter__") and not isinstance(value, dict) else [value]
 
 
@@ -65,4 +65,4 @@ def _as_kind(key: str, value: Any, kind: Any) -> Any:
         with suppress(ValueError):
             number = parse_number(value)
             return int(number) if number.is_integer() and abs(number) < 2**53 else number
-    return value.strip()
+    return trimmed(value)

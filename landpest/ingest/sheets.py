@@ -12,6 +12,7 @@ from pathlib import Path
 
 from landpest.errors import InputError
 from landpest.ingest.files import MAX_TEXT_BYTES, decode, read_bytes
+from landpest.ingest.spelling import trimmed
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SEPARATORS = ",;\t|"
@@ -47,7 +48,7 @@ def _split(text: str, separator: str) -> Sheet:
     rows, line = [], 1
     try:
         for row in reader:
-            cells = [cell.strip() for cell in row]
+            cells = [trimmed(cell) for cell in row]
             # A stray quote swallows the rows below it without complaint.
             if reader.line_num > line and any(_holds_rows(cell, separator, len(row)) for cell in row):
                 raise csv.Error
@@ -97,7 +98,7 @@ def _cell_text(cell: object, formula: object) -> str:
         return (value.date() if isinstance(value, datetime) else value).isoformat()
     if isinstance(value, float):
         return NumberCell(f"{value:.15g}")
-    return str(value).strip()
+    return trimmed(str(value))
 
 
 class NumberCell(str):

@@ -22,6 +22,11 @@ def simplified(name: str) -> str:
     return "".join(letter for letter in unicodedata.normalize("NFKD", name).casefold() if letter.isalnum())
 
 
+def trimmed(text: str) -> str:
+    """Without the spaces around it, and with plain spaces for the no-break ones of web pages."""
+    return text.replace("\xa0", " ").strip()
+
+
 def is_blank(text: str) -> bool:
     return text.strip().casefold() in _BLANKS
 

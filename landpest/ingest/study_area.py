@@ -16,6 +16,7 @@ from landpest.ingest.projection import ALBERS
 from landpest.ingest.provenance import Notes
 from landpest.ingest.spelling import simplified
 from landpest.landscape.cover import StudyArea
+from landpest.landscape.coverage import Geometries
 from landpest.landscape.grid import Grid
 
 # A border that runs exactly through a cell's centre would leave the cell to rounding, which differs between
@@ -43,6 +44,12 @@ def cells_inside(geometry: BaseGeometry, grid: Grid) -> Flags:
         return np.zeros(grid.shape, bool)
     shifted = translate(geometry, *_TIE_BREAK_M)
     return np.asarray(rasterize([shifted], grid.shape, transform=grid.transform, dtype="uint8").view(bool))
+
+
+def holds(geometry: BaseGeometry, points: Geometries) -> Flags:
+    """Which points lie in a geometry. One on the border of two neighbours lies in exactly one."""
+    x, y = (shapely.get_coordinates(points) - _TIE_BREAK_M).T
+    return np.asarray(shapely.contains_xy(geometry, x, y))
 
 
 def outline_of(mapped: Flags, grid: Grid) -> BaseGeometry:

@@ -90,7 +90,7 @@ class Table:
         for row, (line, cell) in enumerate(zip(self.lines, self.columns[name], strict=True)):
             try:
                 if spelling.is_blank(cell) and not allow_blank:
-                    raise ValueError("is empty. Fill it in, or remove the row")
+                    raise ValueError("has no value. Fill it in, or remove the row")
                 values.append(None if spelling.is_blank(cell) else parse(cell, row))
             except ValueError as error:
                 shown = f" {cell[:40]!r}" if cell else ""

@@ -17,7 +17,8 @@ from landpest.ingest.overlaps import without_overlaps
 from landpest.ingest.paths import VECTOR_SUFFIXES, split_layer
 from landpest.ingest.projection import Bounds
 from landpest.ingest.provenance import Notes
-from landpest.ingest.raster_files import find_rasters
+from landpest.ingest.raster_files import RASTER_SUFFIXES, find_rasters
+from landpest.ingest.study_area import holds
 from landpest.ingest.vectors import locate, read_features
 from landpest.landscape.cover import LandCover, StudyArea
 from landpest.units import M2_PER_HA
@@ -87,7 +88,7 @@ class LayerReader:
 
     def yield_map(self, path: Path, land: LandCover) -> Floats:
         file = split_layer(path)[0]
-        if any(entry.suffix in VECTOR_SUFFIXES for entry in entries(file, VECTOR_SUFFIXES)):
+        if all(entry.suffix in VECTOR_SUFFIXES for entry in entries(file, RASTER_SUFFIXES)):
             frame = self._read(path, "yield_map")
             if frame.empty:
                 raise InputError(self._elsewhere(path, "yield_map"))
@@ -106,11 +107,10 @@ class LayerReader:
     def _belonging(self, frame: GeoDataFrame, path: Path, role: str) -> Flags:
         """A polygon belongs where one point inside it lies, so that it is in one county only."""
         points = shapely.point_on_surface(frame.geometry.to_numpy())
-        mapped_part = self.area.geometry & shapely.box(*self.bounds)
-        ours = shapely.contains_xy(mapped_part, shapely.get_x(points), shapely.get_y(points))
+        ours = holds(self.area.geometry, points) & holds(shapely.box(*self.bounds), points)
         if not ours.any():
             raise InputError(self._elsewhere(path, role))
-        return np.asarray(ours)
+        return ours
 
     def _elsewhere(self, path: Path, role: str) -> str:
         where = projection.whereabouts(*locate(path, role))

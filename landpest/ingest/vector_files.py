@@ -54,7 +54,7 @@ def open_layer(path: Path, kinds: tuple[str, ...]) -> Iterator[Layer]:
                 for name, layer in _layers(entry, stack):
                     layers[name if name not in layers else str(entry.path.relative_to(file))] = layer
             yield _choose(layers, wanted, kinds, file)
-    except (FionaError, CPLE_BaseError, UnicodeError) as error:
+    except (FionaError, CPLE_BaseError, UnicodeError, json.JSONDecodeError) as error:
         reason = error.__cause__ or error
         raise InputError(f"{file} is truncated or damaged. Save it again. (GDAL says: {reason})") from None
 
@@ -136,7 +136,21 @@ def _checked_json(entry: Entry) -> bytes:
         raise InputError(f"{entry} is JSON, but not GeoJSON. Export the layer from QGIS as GeoJSON.")
     if "href" in str(content.get("crs")) or "'url'" in str(content.get("crs")):
         raise InputError(f"{entry} gives its CRS as a link, which is not followed. Save it again from QGIS.")
-    return text.encode()
+    if isinstance(content.get("features"), list) and "geometryType" not in content:  # Esri's JSON has that
+        features = [feature for feature in content["features"] if isinstance(feature, dict)]
+        _unify_types([row for feature in features if isinstance(row := feature.get("properties"), dict)])
+        # GDAL passes over a feature whose type is misspelt, in silence.
+        content |= {"type": "FeatureCollection", "features": [f | {"type": "Feature"} for f in features]}
+    return json.dumps(content).encode()
+
+
+def _unify_types(rows: list[dict[str, Any]]) -> None:
+    """Turn into text any property that mixes text with other values, on which Fiona fails."""
+    textual = {key for row in rows for key, value in row.items() if isinstance(value, str | list | dict)}
+    for row in rows:
+        for key in textual & set(row):
+            if not isinstance(row[key], str | None):
+                row[key] = json.dumps(row[key], ensure_ascii=False)
 
 
 def _check_shapefile(shp: Entry) -> None:

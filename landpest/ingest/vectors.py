@@ -24,6 +24,7 @@ from landpest.ingest.vector_files import Layer, open_layer, shapefile_part
 from landpest.landscape.coverage import Geometries
 
 _KINDS = {"streams": ("LineString", "Polygon")}  # every other role needs polygons
+_MOST_LOOKED_THROUGH = 5_000
 _LONGEST_EDGE_DEGREES = 0.02  # a longer one, such as a state line along a parallel, bends when projected
 
 
@@ -32,6 +33,8 @@ def read_features(path: Path, role: str, crs: CRS, bounds: Bounds | None, notes:
     kinds = _KINDS.get(role, ("Polygon",))
     with open_layer(path, kinds) as layer:
         source_crs = _crs_of(layer, notes)
+        if bounds is not None:
+            _count_shapeless(layer, notes)
         features = _features(layer, bounds and projection.moved_bounds(bounds, crs, source_crs))
         columns = _columns(layer, features)
     drawn = np.array([_geometry(feature) for feature in features], dtype=object)
@@ -69,6 +72,18 @@ def _crs_of(layer: Layer, notes: Notes) -> CRS:
     raise InputError(
         f"{layer.entry} has no CRS (coordinate reference system). {advice} one in QGIS and save it."
     )
+
+
+def _count_shapeless(layer: Layer, notes: Notes) -> None:
+    """A search by bounds never meets these features. A file too large to look through goes unchecked."""
+    total = len(layer.features)
+    count = sum(not feature.geometry for feature in layer.features) if total <= _MOST_LOOKED_THROUGH else 0
+    if count == total:
+        raise InputError(f"{layer.entry} has no geometry that can be read. Export the layer again.")
+    if count:
+        notes.warnings.append(
+            f"{layer.entry}: features with no geometry are left out ({count:,} of {total:,})."
+        )
 
 
 def _features(layer: Layer, bounds: Bounds | None) -> list[Feature]:

@@ -35,7 +35,7 @@ def choose_lattice(raster: RasterFile, cell_size_m: float | None) -> tuple[Affin
     native_m = _ground_cell_m(raster)
     north_up = own.b == own.d == 0 and own.a > 0 > own.e
     fits = abs(native_m / cell_size_m - 1) < 0.01 if cell_size_m else native_m >= _FINEST_REAL_CELL_M
-    centre = own * (raster.shape[1] / 2, raster.shape[0] / 2)
+    centre = own @ (raster.shape[1] / 2, raster.shape[0] / 2)
     if north_up and fits and (raster.crs == ALBERS or projection.is_equal_area_metres(raster.crs, *centre)):
         return own, raster.crs
     if cell_size_m:
@@ -48,7 +48,7 @@ def choose_lattice(raster: RasterFile, cell_size_m: float | None) -> tuple[Affin
 def _ground_cell_m(raster: RasterFile) -> float:
     """The side of a square as large as the cell at the raster's centre."""
     column, row = raster.shape[1] / 2, raster.shape[0] / 2
-    corners = raster.transform * (column + np.array([0, 1, 0]), row + np.array([0, 0, 1]))
+    corners = raster.transform @ (column + np.array([0, 1, 0]), row + np.array([0, 0, 1]))
     x, y = projection.mover(raster.crs, ALBERS)(*corners)
     side_m = float(np.sqrt(abs((x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0]))))
     if side_m > _COARSEST_CELL_M:
@@ -61,11 +61,11 @@ def _ground_cell_m(raster: RasterFile) -> float:
 
 def covering_grid(lattice: Affine, crs: CRS, bounds: Bounds) -> Grid:
     """The fewest cells of a lattice that cover some bounds."""
-    left, top = ~lattice * (bounds[0], bounds[3])
-    right, bottom = ~lattice * (bounds[2], bounds[1])
+    left, top = ~lattice @ (bounds[0], bounds[3])
+    right, bottom = ~lattice @ (bounds[2], bounds[1])
     column, row = floor(left + _ROUNDING_CELLS), floor(top + _ROUNDING_CELLS)
     shape = max(ceil(bottom - _ROUNDING_CELLS) - row, 1), max(ceil(right - _ROUNDING_CELLS) - column, 1)
-    return Grid(lattice * Affine.translation(column, row), shape, crs)
+    return Grid(lattice @ Affine.translation(column, row), shape, crs)
 
 
 def check_size(grid: Grid, name: str, years: int = 1) -> None:

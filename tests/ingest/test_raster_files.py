@@ -1,0 +1,152 @@
+"""The same land, in every kind of file, gives the same classes."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+import rasterio
+from rasterio.transform import Affine
+
+from tests.ingest.makers import TRANSFORM, classes, codes, load, raster, refused, vector, vrt, written, zipped
+
+
+def quarters(folder, overlap=0):
+    for row, column in np.ndindex(2, 2):
+        top, left = row * (100 - overlap), column * (100 - overlap)
+        values = codes()[top : top + 100 + overlap, left : left + 100 + overlap]
+        raster(
+            f"{folder}/tile_{row}_{column}.tif", values, transform=TRANSFORM @ Affine.translation(left, top)
+        )
+    return folder
+
+
+def as_nass_ships_it():
+    raster("nass/2021_30m_cdls.img", driver="HFA", USE_SPILL="YES")
+    raster("nass/2021_30m_confidence_layer.tif", np.full((200, 200), 99, np.uint8))
+    written("nass/2021_30m_cdls.img.vat.dbf", "side")
+    written("nass/._2021_30m_cdls.img", "litter")
+    return "nass"
+
+
+def vrt_beside_its_source():
+    raster("both/cdl.tif")
+    return Path(vrt("both/cdl.vrt", "cdl.tif")).parent
+
+
+FORMS = {
+    "odd path": lambda: raster("Peña's [2] #1 100% !a/CDL.TIFF"),
+    "erdas": lambda: raster("cdl.IMG", driver="HFA"),
+    "ascii grid": lambda: raster("cdl.asc", driver="AAIGrid"),
+    "vrt": lambda: vrt("cdl.vrt", raster().name),
+    "vrt of a zip": lambda: vrt(
+        "cdl.vrt", f"/vsizip/{zipped('a.zip', raster('a/b.tif').parent.name)}/a/b.tif", 0
+    ),
+    "vrt in a zip": lambda: zipped("cdl.zip", vrt_beside_its_source()),
+    "vrt in a folder": vrt_beside_its_source,
+    "folder": as_nass_ships_it,
+    "zip": lambda: zipped("Peña 2021.ZIP", as_nass_ships_it()),
+    "folder of zips": lambda: Path(zipped(written("z/a.zip", ""), quarters("tiles"))).parent,
+    "with side files": lambda: [raster(), written("cdl.tif.vat.dbf", "side")],
+    "tiles": lambda: quarters("tiles"),
+    "overlapping tiles": lambda: quarters("tiles", overlap=20) + "/*.tif",
+    "esri albers": lambda: raster(crs="ESRI:102039"),
+    "unnamed albers": lambda: raster(
+        crs="+proj=aea +lat_0=23 +lon_0=-96 +lat_1=29.5 +lat_2=45.5 +ellps=GRS80"
+    ),
+    "south up": lambda: raster("cdl.tif", codes()[::-1], transform=TRANSFORM @ Affine(1, 0, 0, 0, -1, 200)),
+    "signed bytes": lambda: raster("cdl.tif", codes().view(np.int8)),
+    "earth engine": lambda: raster("cdl.tif", [codes(), codes() * 0 + 99], names=["cropland", "confidence"]),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_forms(form):
+    inputs = load(FORMS[form]())
+    np.testing.assert_array_equal(inputs.land.history, [classes(codes())])
+    assert inputs.land.grid.transform == TRANSFORM
+    assert inputs.land.grid.crs.to_string() == "EPSG:5070"
+    assert inputs.warnings == []
+
+
+def with_gaps(dtype, nodata):
+    values = codes().astype(dtype)
+    values[:5], values[5:10] = nodata, 0
+    return values
+
+
+@pytest.mark.parametrize(
+    ("dtype", "value", "declared"),
+    [
+        ("float32", np.nan, np.nan),
+        ("float32", np.nan, None),
+        ("float32", -3.4028235e38, -3.4028235e38),
+        ("float64", -1.7e308, None),
+        ("float32", 9.96921e36, None),
+        ("uint8", 255, 255),
+        ("uint8", 255, None),
+        ("uint8", 81, None),
+        ("int16", -9999, None),
+        ("uint16", 65535, None),
+        ("int32", -2147483648, -2147483648),
+    ],
+)
+def test_no_data_alongside_zero(dtype, value, declared):
+    land = load(raster("cdl.tif", with_gaps(dtype, value), nodata=declared)).land
+    np.testing.assert_array_equal(land.classes, classes(with_gaps("uint8", 0)))
+
+
+def test_alpha_bands_and_masks_are_no_data():
+    shown = np.where(with_gaps("uint8", 0) > 0, 255, 0).astype(np.uint8)
+    with rasterio.open(raster("masked.tif"), "r+") as file:
+        file.write_mask(shown)
+    for path in ("masked.tif", raster("alpha.tif", [codes(), shown], alpha="YES")):
+        np.testing.assert_array_equal(load(path).land.history, [classes(with_gaps("uint8", 0))])
+
+
+@pytest.mark.parametrize(
+    "profile", [{}, {"compress": "lzw", "tiled": True}, {"driver": "HFA"}, {"driver": "COG"}]
+)
+@pytest.mark.parametrize("kept", [0.02, 0.5, 0.9])
+def test_truncated_files(profile, kept):
+    path = raster("cdl.img" if "HFA" in profile.values() else "cdl.tif", codes(side=600), **profile)
+    written(path, path.read_bytes()[: int(path.stat().st_size * kept)])
+    refused("truncated", path)
+
+
+@pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: raster(crs=None), "no CRS.*EPSG:5070"),
+        (lambda: raster(crs='LOCAL_CS["Albers",UNIT["metre",1]]'), "no CRS"),
+        (lambda: raster(transform=None), "no position"),
+        (lambda: raster(crs="EPSG:4326"), "nowhere on Earth"),
+        (lambda: raster(crs="EPSG:3857"), "outside the conterminous United States"),
+        (lambda: raster(transform=TRANSFORM @ Affine.scale(40)), "1,200 m, too coarse"),
+        (lambda: raster("cdl.tif", codes() * 0), "all background"),
+        (lambda: raster("map.png", driver="PNG", crs=None, transform=None), "picture"),
+        (lambda: raster().with_name("cdl.tiff"), "does not exist. Did you mean cdl.tif"),
+        (lambda: written("cdl.tif", ""), "is empty"),
+        (lambda: written("cdl.tif", "<!DOCTYPE html><html>"), "web page"),
+        (lambda: written("cdl.tif", "code,name"), "not a raster"),
+        (lambda: written("cdl.zip", b"PK\x03\x04 cut"), "truncated or damaged zip"),
+        (lambda: written("cdl.tar.gz", b"\x1f\x8b\x08"), "Unpack it"),
+        (lambda: written("cdl.tif.vat.dbf", "side"), "side file"),
+        (lambda: written("empty/notes.txt", "x").parent, "holds no raster"),
+        (lambda: vector("fields.gpkg"), "vector file"),
+        (lambda: vrt("cdl.vrt", "gone.tif"), "gone.tif, which is missing"),
+        (lambda: vrt("cdl.vrt", "cdl.vrt"), "refers to itself"),
+    ],
+)
+def test_refusals(make, message):
+    refused(message, make())
+
+
+def test_an_erdas_file_needs_its_spill_file():
+    raster("cdl.img", driver="HFA", USE_SPILL="YES").with_suffix(".ige").unlink()
+    refused(r"\.ige file", "cdl.img")
+
+
+def test_the_synthetic_tag():
+    assert load(raster(tags={"LANDPEST_SYNTHETIC": "yes"})).land.synthetic
+    assert not load().land.synthetic
