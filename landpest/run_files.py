@@ -14,3 +14,7 @@ RUN_FILES = (
     *(PROJECT, REPORT, GEOPACKAGE, PLAN, SUMMARY, SETTINGS),
     *(f"{name}{suffix}" for name in RASTERS for suffix in (".tif", ".qml")),
 )
+
+# What ``fit`` writes. ``risk`` finds the second by the first's name.
+FIT_FILES = ("preset.toml", "preset.errors.json", "estimates.csv", "fit.png")
+FITTED_ERRORS_VERSION = 1

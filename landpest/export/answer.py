@@ -31,7 +31,7 @@ def _where(results: Results) -> str:
         return f"{text}."
     share = float(np.average(known["natural_share"], weights=known["area_ha"]))
     return (
-        f"{text}, where natural habitat covers {percent(share)} of the land within "
+        f"{text}, on fields where natural habitat covers {percent(share)} of the land within "
         f"{measures.distance(results.settings.radius_m)}, against {percent(typical)} for the average field."
     )
 
@@ -75,22 +75,27 @@ def _return(results: Results) -> str:
         return f"{text}."
     if ratio >= 1:
         return f"{text}, {dollars(ratio)} for each dollar, so aphid control alone repays it."
-    needed = MEASURES[settings.units].dollars_per_area(plan["break_even_usd_ha_yr"])
+    per_area = MEASURES[settings.units].dollars_per_area
     cents = f"{number(min(100 * ratio, 99), 2)} cents" if ratio >= 0.015 else "a cent or less"
-    return (
-        f"{text}, {cents} for each dollar, so it pays only if its other services are worth {needed} a year."
-    )
+    text += f", {cents} for each dollar, so it pays only if its other services are worth "
+    text += f"{per_area(plan['break_even_usd_ha_yr'])} a year"
+    if settings.other_services_usd_ha_yr:
+        text += f"; this run values them at {per_area(settings.other_services_usd_ha_yr)}"
+    return f"{text}."
 
 
 def _nothing_to_plant(results: Results) -> list[str]:
     summary, measures = results.summary, MEASURES[results.settings.units]
     opening = f"No planting is proposed for {summary['study_area']['name']}."
-    reason = (summary["plantings"]["reason"] or "No site meets the goal").rstrip(".")
+    reason = summary["plantings"]["reason"] or "No site meets the goal."
+    cause, _, remedy = reason.partition(". ")
+    if remedy:
+        return [opening, f"{cause}.", remedy]
     worth = summary["fields"]["habitat_worth_usd_ha"]
     closing = "The maps of land cover and natural habitat still stand."
     if worth is not None:
         closing = (
-            f"Nothing is spent, and by the model the habitat already there is worth "
-            f"{measures.dollars_per_area(worth)} in each soybean season."
+            f"Nothing is spent, and by the model the habitat already there adds "
+            f"{measures.dollars_per_area(worth)} to the average field's return in each soybean season."
         )
-    return [opening, f"{reason[0].upper()}{reason[1:]}.", closing]
+    return [opening, reason, closing]

@@ -1,8 +1,6 @@
 """What QGIS calls each of landpest's columns. docs/outputs.md explains them."""
 
 ALIASES = {
-    "name": "Name",
-    "fips": "FIPS code",
     "field_id": "Field",
     "crop": "Latest crop",
     "crop_record": "Crop by year (S soybean, C corn, O other)",
@@ -33,4 +31,12 @@ ALIASES = {
     "spillover_share": "Share of the benefit beyond the host field",
     "loss_if_refused_usd": "Loss if the owner says no ($)",
     "phase": "Year of installing",
+    "worth_counting_aphids_usd_ha": "Worth of counting aphids ($/ha a season, before its cost)",
+    "worth_counting_enemies_usd_ha": "Worth of counting enemies too ($/ha a season, before its cost)",
+    "social_threshold": "Model threshold with a resistance surcharge (projected; a scenario)",
+    "selection_frequency": "Share of draws in which it is chosen",
+    "near_best_frequency": "Share of draws in which it is near the best",
+    "mean_benefit_cost_ratio": "Benefit / cost alone, mean of the draws",
+    "in_robust_plan": "In the plan that is best on average",
+    "in_social_plan": "In the plan with a resistance surcharge",
 }

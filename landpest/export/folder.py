@@ -4,14 +4,14 @@ import errno
 import logging
 import os
 import shutil
-import sqlite3
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
 from landpest.errors import InputError, LandpestError
+from landpest.export.in_use import is_held_open
 from landpest.export.ownership import RECORD, FileSet, checksum, read_record, split_sets, write_record
 from landpest.run_files import RUN_FILES
 from landpest.swap import Swap, flush, recover, swapping
@@ -100,7 +100,7 @@ def _check_names(folder: Path, overwrite: bool, names: list[str]) -> tuple[FileS
             "Add --overwrite (in Python, overwrite=True) to replace them, or choose another folder."
         )
     for name in superseded:
-        if _is_held_open(folder / name):
+        if is_held_open(folder / name, unopened=folder / RECORD):
             raise _held_open(folder / name)
     return superseded, staying
 
@@ -117,21 +117,6 @@ def _keep_edited(folder: Path, staging: Path, superseded: FileSet) -> dict[str, 
             shutil.copyfile(folder / name, staging / copy)
             copies[name] = copy.as_posix()
     return copies
-
-
-def _is_held_open(path: Path) -> bool:
-    try:
-        if os.name == "nt":
-            path.rename(path)  # Windows refuses this while another program has the file open
-        if path.suffix == ".gpkg":
-            # Closing also folds in edits that a crashed QGIS left in a -wal file.
-            with closing(sqlite3.connect(path, timeout=0, isolation_level=None)) as connection:
-                connection.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; ROLLBACK")
-    except PermissionError:
-        return True
-    except sqlite3.Error as error:
-        return error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY
-    return False
 
 
 def _try_writing(folder: Path) -> None:

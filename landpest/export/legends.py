@@ -18,7 +18,7 @@ PRACTICE_NAMES = {"CP33": CLASS_NAMES[LandClass.CP33], "CP21": CLASS_NAMES[LandC
 
 # Fixed, so that counties can be compared, and finest at low shares, where the return is steep.
 _SHARE_BREAKS = (0.02, 0.04, 0.06, 0.08, 0.12, 0.2, 0.3, 0.5)
-_MOST_CLASSES = 7
+_MOST_CLASSES = 8
 _SAMPLE_SIZE = 200_000
 _LEAST_AMOUNT = 1e-3  # of dollars or of a ratio; anything less is rounding
 
@@ -51,23 +51,32 @@ def raster_legend(name: str, values: NDArray[Any], measures: Measures) -> Legend
         return _threshold_legend(_finite(values))
     if name == "habitat_value":
         title = f"Worth of one more {measures.area_word} of habitat ($, discounted)"
-        return amount_legend(title, values, palette.ORANGES, measures.ha_per_area)
+        return amount_legend(title, values, palette.ORANGES, measures.ha_per_area, fine_start=True)
     if name == "natural_share":
         return _share_legend("Natural share (% of the land within reach)", _SHARE_BREAKS, palette.GREENS)
     return _share_legend("Planted share of each cell (%)", (0.1, 0.2, 0.3, 0.5), palette.ORANGES[2:])
 
 
 def amount_legend(
-    title: str, values: NDArray[Any], ramp: Sequence[str], shown_per_stored: float = 1.0
+    title: str,
+    values: NDArray[Any],
+    ramp: Sequence[str],
+    shown_per_stored: float = 1.0,
+    fine_start: bool = False,
 ) -> Legend:
-    """Equal, round steps from 0 that cover all but the highest few of the positive values."""
+    """Equal, round steps from 0 that cover all but the highest few of the positive values.
+
+    ``fine_start`` splits the first step, for a map on which most values are far below the highest.
+    """
     shown = _finite(values) * shown_per_stored
     positive = shown[shown > _LEAST_AMOUNT]
     if not positive.size:
         return Legend(title, (), (ramp[0],), ("0 or less",))
-    top = float(np.quantile(positive, 0.98))
+    top = float(np.quantile(positive, 0.999))
     step = round_step(top / _MOST_CLASSES)
     breaks = [step * multiple for multiple in range(1, math.ceil(top / step))]
+    if fine_start:
+        breaks = [step / 10, step / 2, *breaks]
     colours = tuple(palette.shades(ramp, len(breaks) + 1))
     return Legend(title, tuple(each / shown_per_stored for each in breaks), colours, _ranges(breaks, number))
 
@@ -84,12 +93,12 @@ def _share_legend(title: str, breaks: tuple[float, ...], ramp: Sequence[str]) ->
 
 
 def _threshold_legend(values: NDArray[Any]) -> Legend:
-    title = "Model threshold (projected aphids a plant)"
+    title = "Model threshold (projected aphids a plant; not the 250 rule, not spray advice)"
     if not values.size:
         return Legend(title, (), (palette.LAND,), ("No thresholds in this run",), THRESHOLD_CAVEAT)
     lowest, highest = int(values.min()), int(values.max())
-    quantiles = np.quantile(values, np.arange(1, _MOST_CLASSES - 1) / (_MOST_CLASSES - 1), method="lower")
-    tops = sorted({*map(int, quantiles), highest})
+    step = math.ceil(round_step((highest - lowest + 1) / (_MOST_CLASSES - 1)))
+    tops = [*range(lowest // step * step + step - 1, highest, step), highest]
     starts = [lowest, *(top + 1 for top in tops[:-1])]
     labels = tuple(f"{a}" if a == b else f"{a} to {b}" for a, b in zip(starts, tops, strict=True))
     colours = tuple(palette.shades(palette.PURPLES, len(tops)))

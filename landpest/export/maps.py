@@ -56,7 +56,9 @@ def _draw_map(view: View, what: str, ax: Axes) -> Axes:
     _legend(ax, picture)
     area = view.results.summary["study_area"]
     label = " (synthetic)" if area["synthetic"] and "synthetic" not in area["name"].lower() else ""
-    ax.set_title(area["name"] + label, loc="left", weight="bold", color=palette.INK, parse_math=False)
+    ax.set_title(
+        " ".join(area["name"].split()) + label, loc="left", weight="bold", color=palette.INK, parse_math=False
+    )
     _note(ax, picture.note)
     ax.set_axis_off()
     return ax
@@ -72,8 +74,8 @@ def _outline(ax: Axes, shapes: Any, colour: str, width: float) -> None:
 def _ranks(ax: Axes, view: View, picture: Picture) -> None:
     west, south, east, north = view.grid.bounds
     anchors = np.array([(x - west, y - south) for _, x, y in picture.ranks]).reshape(-1, 2)
-    size = east - west, north - south
-    spots = place_labels(anchors, size, spacing=max(size) / 27) + np.array([west, south])
+    corner, size = np.array([west, south]), (east - west, north - south)
+    spots = place_labels(anchors, view.strip_points(picture) - corner, size, max(size) / 27) + corner
     for (rank, x, y), spot in zip(picture.ranks, spots, strict=True):
         ax.annotate(
             str(rank),

@@ -38,8 +38,8 @@ LANDCOVER_COLOURS = {
 }
 
 # From light to dark, so that they also read in grey.
-GREENS = ("#fbf9dc", "#d5e9a9", "#94cb8b", "#4aa178", "#1d7262", "#0c4044")
-PURPLES = ("#d3e9ea", "#96c2da", "#6f8fc4", "#5f55a5", "#3f1d70")
+GREENS = ("#fdfbe0", "#e2efb4", "#afd897", "#6db684", "#2f8568", "#11504c")
+PURPLES = ("#b5dde3", "#7fb2d6", "#6483c0", "#5a4ba0", "#35155e")
 GAINS = ("#c4e6e6", "#7cc4c9", "#3b9aa8", "#14687d")  # under the plan's own colours
 ORANGES = ("#fdf3dc", "#fbd891", "#f5a54b", "#dd6a2c", "#a63a24", "#5f1b1e")
 
@@ -58,6 +58,11 @@ def shades(ramp: Sequence[str], count: int) -> list[str]:
         left = min(int(position), len(ramp) - 2)
         colours.append(blend(ramp[left], ramp[left + 1], position - left))
     return colours
+
+
+def pale(colour: str) -> str:
+    """The colour as a backdrop."""
+    return blend(colour, PAPER, 0.5)
 
 
 def blend(start: str, end: str, share: float) -> str:

@@ -14,6 +14,7 @@ from pyproj import Transformer
 from rasterio.features import rasterize
 from rasterio.transform import Affine
 
+from landpest.arrays import Floats
 from landpest.export import palette
 from landpest.export.legends import PRACTICE_NAMES, Legend, amount_legend, raster_legend, round_step
 from landpest.export.measures import MEASURES, number
@@ -26,7 +27,7 @@ MAPS = ("plan", "landcover", "natural_share", "threshold", "habitat_value")
 _MOST_PIXELS = 1400  # along a side
 _MOST_DRAWN_SITES = 3000  # more are painted as pixels
 _LABELLED_RANKS = 10
-_CLOSE_UP_M = 4000.0
+_CLOSE_UP_M = 2500.0
 _FADE = 0.65  # towards white, outside the study area
 _BACKDROP = (
     ("Natural habitat", "#c9dcbb", (*NATURAL, LandClass.CP21, LandClass.CP33)),
@@ -65,15 +66,18 @@ class View:
         step = math.ceil((max(np.ptp(rows), np.ptp(columns)) + 1) / _MOST_PIXELS)
         self._window = np.s_[rows[0] : rows[1] + 1 : step, columns[0] : columns[1] + 1 : step]
         # Each pixel is centred on the cell that it takes its value from.
-        corner = Affine.translation(columns[0] - (step - 1) / 2, rows[0] - (step - 1) / 2)
-        self.grid = Grid(
-            full.transform * corner * Affine.scale(step), self._cells("landcover").shape, full.crs
-        )
+        left = full.transform.c + (columns[0] - (step - 1) / 2) * full.cell_width_m
+        top = full.transform.f - (rows[0] - (step - 1) / 2) * full.cell_height_m
+        transform = Affine(step * full.cell_width_m, 0, left, 0, -step * full.cell_height_m, top)
+        self.grid = Grid(transform, self._cells("landcover").shape, full.crs)
 
     @classmethod
     def around_best_site(cls, results: Results) -> "View":
-        centre = results.plantings.sort_values("rank").geometry.iloc[0].centroid
-        return cls(results, centre.buffer(_CLOSE_UP_M / 2).bounds)
+        """A square that holds the best site and the chosen sites near it."""
+        sites = results.plantings.sort_values("rank").geometry
+        west, south, east, north = sites[sites.distance(sites.iloc[0]) <= _CLOSE_UP_M].total_bounds
+        half_m = 0.55 * max(east - west, north - south, _CLOSE_UP_M)
+        return cls(results, shapely.Point((west + east) / 2, (south + north) / 2).buffer(half_m).bounds)
 
     @cached_property
     def boundary(self) -> Any:
@@ -101,6 +105,14 @@ class View:
         """The rows that reach into the view."""
         return layer[layer.intersects(shapely.box(*self.grid.bounds))]
 
+    def strip_points(self, picture: Picture) -> Floats:
+        """Points along the drawn sites, for labels to keep clear of."""
+        shapes = [shape for _, group in picture.strips for shape in group]
+        points = shapely.get_coordinates(
+            shapely.segmentize(shapes, max(self.grid.shape) * self.grid.cell_size_m / 80)
+        )
+        return np.asarray(points[:: 1 + len(points) // _MOST_DRAWN_SITES])
+
     def picture(self, what: str) -> Picture:
         """One of ``MAPS``."""
         if what == "plan":
@@ -117,8 +129,10 @@ class View:
         sites = self.within(self.results.plantings).sort_values("rank")
         if self.is_close_up:
             backdrop = self.picture("landcover")
-            pixels, colours = backdrop.pixels, [_paler(colour) for colour in backdrop.colours]
-            keys = {title: [(label, _paler(c)) for label, c in key] for title, key in backdrop.keys.items()}
+            pixels, colours = backdrop.pixels, [palette.pale(colour) for colour in backdrop.colours]
+            keys = {
+                title: [(label, palette.pale(c)) for label, c in key] for title, key in backdrop.keys.items()
+            }
         else:
             pixels, colours, keys = self._gains()
         practice = sites["practice"].where(sites["practice"].isin(list(PRACTICE_NAMES)), "Other")
@@ -132,11 +146,20 @@ class View:
             strips = []
         if groups:
             keys = {"Chosen sites": [(PRACTICE_NAMES.get(name, name), inks[name]) for name in groups], **keys}
-        best = sites.head(_LABELLED_RANKS)
-        ranks = [
-            (int(n), at.x, at.y) for n, at in zip(best["rank"], best.representative_point(), strict=True)
-        ]
-        return Picture(pixels, colours, keys, strips=strips, ranks=ranks)
+        return Picture(pixels, colours, keys, strips=strips, ranks=self._ranks(sites))
+
+    def _ranks(self, sites: GeoDataFrame) -> list[tuple[int, float, float]]:
+        """The best sites' ranks. Where numbers would crowd out the sites, only the best of each group."""
+        west, south, east, north = self.grid.bounds
+        apart_m = 0.0 if self.is_close_up else max(east - west, north - south) / 12
+        points = shapely.get_coordinates(sites.representative_point())
+        ranks: list[tuple[int, float, float]] = []
+        free = ((points > (west, south)) & (points < (east, north))).all(axis=1)
+        while free.any() and len(ranks) < _LABELLED_RANKS:
+            best = int(free.argmax())
+            ranks.append((int(sites["rank"].iloc[best]), float(points[best, 0]), float(points[best, 1])))
+            free &= np.hypot(*(points - points[best]).T) > apart_m
+        return ranks
 
     def _gains(self) -> tuple[NDArray[np.uint8], list[str], dict[str, Key]]:
         """Each field's gain from the plan, over a quiet land cover."""
@@ -184,7 +207,3 @@ def rings(shapes: Any) -> Any:
 
 def _key(legend: Legend) -> Key:
     return list(zip(legend.labels, legend.colours, strict=True))
-
-
-def _paler(colour: str) -> str:
-    return palette.blend(colour, palette.PAPER, 0.45)

@@ -30,10 +30,13 @@ def plan_table(plantings: GeoDataFrame, fields: GeoDataFrame | None = None) -> p
     table.insert(after_break_even, "break_even_usd_acre_yr", table["break_even_usd_ha_yr"] * HA_PER_ACRE)
     parts = [table[list(_LEADING)], pd.DataFrame(added), table.drop(columns=list(_LEADING))]
     table = pd.concat(parts, axis="columns").round(_DECIMALS)
-    return table if fields is None else table.join(_host_columns(sites, fields), rsuffix="_2")
+    if fields is None:
+        return table
+    hosts = _host_columns(sites, fields).rename(columns=lambda name: f"{name}_2" if name in table else name)
+    return pd.concat([table, hosts], axis="columns")
 
 
 def _host_columns(sites: GeoDataFrame, fields: GeoDataFrame) -> pd.DataFrame:
     own = [name for name in fields.columns if name not in ALIASES and name != fields.active_geometry_name]
-    hosts = pd.DataFrame(fields).set_index("field_id")[own].convert_dtypes(convert_floating=False)
+    hosts = pd.DataFrame(fields).set_index("field_id")[own]
     return hosts.reindex(sites["field_id"]).reset_index(drop=True).add_prefix("field_")

@@ -34,7 +34,10 @@ class SettingRow:
 
 def report_tables(results: Results) -> dict[str, Any]:
     plan, measures = results.summary["plantings"], MEASURES[results.settings.units]
-    screen = [(step["filter"], number(step["count"])) for step in results.summary["candidates"]["screen"]]
+    screen = [
+        (step["filter"][:1].upper() + step["filter"][1:], number(step["count"]))
+        for step in results.summary["candidates"]["screen"]
+    ]
     tables = {"screen": Table(("Step", "Left"), screen), "settings": setting_rows(results.settings)}
     if plan["count"]:
         tables["plan"] = _plan(results, measures)
@@ -62,7 +65,10 @@ def setting_rows(settings: Settings) -> dict[str, list[SettingRow]]:
             source = "Your preset file or your choice"
         else:
             source = f"Preset {settings.preset}" if value == getattr(published, key) else "Your choice"
-        text = f"{_spelled(value)} {described.unit}".strip()
+        unit = described.unit
+        text = (
+            f"${_spelled(value)}{unit[1:]}" if unit.startswith("$") else f"{_spelled(value)} {unit}".strip()
+        )
         row = SettingRow(key, described.meaning, text, source, value != described.default)
         groups.setdefault(described.group, []).append(row)
     return groups
@@ -96,7 +102,7 @@ def _plan(results: Results, measures: Measures) -> Table:
         ("Benefit that falls beyond the host fields", percent(plan["spillover_share"])),
         ("Spraying avoided, all years together", measures.area(plan["sprayed_ha_avoided"])),
         (f"The optimiser's {'net ' if net else ''}benefit", dollars(plan["objective_usd"])),
-        ("Upper bound on any plan's", dollars(plan["upper_bound_usd"])),
+        ("Upper bound on that, for any plan", dollars(plan["upper_bound_usd"])),
         ("Gap to that bound", percent(plan["gap"])),
     ]
     return Table((), rows)
@@ -104,8 +110,15 @@ def _plan(results: Results, measures: Measures) -> Table:
 
 def _sites(results: Results, measures: Measures) -> Table:
     header = (
-        *("Rank", "Site", "Field", "Practice", "Latitude, longitude", f"Area ({measures.area_unit})"),
-        *("Cost", "Benefit", "Benefit / cost", "Break-even, a year", "Loss if refused"),
+        *("Rank", "Site", "Field", "Practice", f"Area ({measures.area_unit})"),
+        *(
+            "Cost",
+            "Benefit",
+            "Benefit / cost",
+            "Break-even, a year",
+            "Loss if refused",
+            "Latitude, longitude",
+        ),
     )
     rows = [
         (
@@ -113,13 +126,13 @@ def _sites(results: Results, measures: Measures) -> Table:
             f"{site['site_id']}{' (locked in)' if site['lock'] == 'in' else ''}",
             MISSING if pd.isna(site["field_id"]) else str(site["field_id"]),
             str(site["practice"]),
-            f"{site['latitude']:.5f}, {site['longitude']:.5f}",
             f"{site['area_ha'] / measures.ha_per_area:,.2f}",
             dollars(site["cost_usd"]),
             dollars(site["benefit_usd"]),
             _ratio(site["benefit_cost_ratio"]),
             measures.dollars_per_area(site["break_even_usd_ha_yr"]),
             dollars(site["loss_if_refused_usd"]),
+            f"{site['latitude']:.5f}, {site['longitude']:.5f}",
         )
         for site in plan_table(results.plantings.sort_values("rank").head(_BEST_SITES)).to_dict("records")
     ]

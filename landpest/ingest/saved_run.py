@@ -23,7 +23,11 @@ from landpest.swap import recover
 
 _SUMMARY_KEYS = ("settings", "warnings", "study_area", "fields", "plantings")
 _COLUMNS = {"fields": FIELD_COLUMNS, "candidates": CANDIDATE_COLUMNS, "plantings": PLANTING_COLUMNS}
-_ALWAYS_NULLABLE = ("threshold", "threshold_low", "threshold_high")
+_ALWAYS_NULLABLE = {
+    "fields": ("threshold", "threshold_low", "threshold_high"),
+    "candidates": ("field_id",),
+    "plantings": ("field_id",),
+}
 
 
 def read_run(folder: str | Path) -> Results:
@@ -72,7 +76,7 @@ def read_layer(path: Path, name: str) -> GeoDataFrame:
             raise ValueError(f"layer {name} has lost {', '.join(lost)}")
     # Whole numbers and flags come back as floats when some are null.
     for column, dtype in zip(stored["fields"], stored["dtypes"], strict=True):
-        nullable = frame[column].dtype.kind == "f" or column in _ALWAYS_NULLABLE
+        nullable = frame[column].dtype.kind == "f" or column in _ALWAYS_NULLABLE.get(name, ())
         if nullable and dtype.startswith(("int", "bool")):
             frame[column] = frame[column].astype("boolean" if dtype == "bool" else dtype.capitalize())
     shapes = frame.geometry.to_numpy()

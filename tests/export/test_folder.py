@@ -162,9 +162,18 @@ def test_a_geopackage_that_is_open_is_refused_until_it_is_closed(tmp_path):
     assert contents(tmp_path) == {"a.gpkg": "new"}
 
 
+@pytest.mark.skipif(sys.platform not in ("linux", "win32"), reason="other systems do not tell")
+def test_a_raster_that_is_open_is_refused(tmp_path):
+    publish(tmp_path, {"a.tif": "old"})
+    with (tmp_path / "a.tif").open("rb"), pytest.raises(InputError, match=r"a\.tif is open"):
+        publish(tmp_path, {"a.tif": "new"}, overwrite=True)
+    assert contents(tmp_path) == {"a.tif": "old"}
+
+
 def test_edits_that_a_crash_left_in_the_log_are_kept_and_cannot_reach_the_new_file(tmp_path):
     publish_database(tmp_path)
-    crash = "import os, sqlite3; c = sqlite3.connect('a.gpkg'); c.executescript('INSERT INTO t VALUES (7)'); os._exit(0)"
+    edit = "c = sqlite3.connect('a.gpkg'); c.executescript('INSERT INTO t VALUES (7)')"
+    crash = f"import os, sqlite3; {edit}; os._exit(0)"
     subprocess.run([sys.executable, "-c", crash], cwd=tmp_path, check=True)
     assert (tmp_path / "a.gpkg-wal").stat().st_size > 0
     publish(tmp_path, {"a.gpkg": "new"}, overwrite=True)

@@ -19,7 +19,6 @@ from landpest.run_files import GEOPACKAGE, LAYERS
 PLAN, FIELDS, LANDSCAPE = GROUPS = ("Planting plan", "Fields", "Landscape")
 
 _STORED_UNITS = MEASURES["metric"]  # so that a legend agrees with what the Identify tool shows
-_BACKDROP_OPACITY = 0.45
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,8 @@ def vector_layers(tables: Mapping[str, pd.DataFrame]) -> list[MapLayer]:
     for name in dict.fromkeys(("plantings", *(name for name in tables if name not in LAYERS), *LAYERS)):
         if name in tables:
             shared = styles.aliases(tables[name].columns)
-            for layer in _TABLE_STYLES.get(name, _plain)(name, tables[name]):
+            own = _TABLE_STYLES.get(name, _plain)(name, tables[name])
+            for layer in (*own, *_risk_views(name, tables[name])):
                 layers.append(replace(layer, style=(*layer.style, shared)))
     return layers
 
@@ -54,7 +54,7 @@ def raster_layers(samples: Mapping[str, NDArray[Any]], suffix: str = ".tif") -> 
             continue
         legend = raster_legend(name, samples[name], _STORED_UNITS)
         if name == "landcover":
-            backdrop = styles.paletted(legend, _BACKDROP_OPACITY)
+            backdrop = styles.paletted(replace(legend, colours=tuple(map(palette.pale, legend.colours))))
             layers.append(MapLayer(legend.title, LANDSCAPE, name + suffix, None, (styles.paletted(legend),)))
             layers.append(MapLayer("Land cover, pale", LANDSCAPE, name + suffix, None, (backdrop,), True))
         else:
@@ -110,7 +110,37 @@ def _fields(name: str, table: pd.DataFrame) -> Iterator[MapLayer]:
     )
     for expression, legend, visible in views:
         style = styles.graduated(expression, legend), tag("previewExpression", '"field_id"')
-        yield MapLayer(legend.title, FIELDS, GEOPACKAGE, name, style, visible, legend.note)
+        title = f"Field: {legend.title[0].lower()}{legend.title[1:]}"
+        yield MapLayer(title, FIELDS, GEOPACKAGE, name, style, visible, legend.note)
+
+
+def _other_plan(name: str, table: pd.DataFrame) -> Iterator[MapLayer]:
+    title, colour = _OTHER_PLANS[name]
+    style = styles.categorised(
+        'if("chosen", 1, 0)',
+        {
+            "1": ("Also in the run's plan", styles.bold_strip(palette.INK)),
+            "0": ("Only in this plan", styles.bold_strip(colour)),
+        },
+    )
+    yield MapLayer(title, PLAN, GEOPACKAGE, name, (style, tag("previewExpression", '"site_id"')))
+
+
+def _risk_views(name: str, table: pd.DataFrame) -> Iterator[MapLayer]:
+    """The columns that ``risk`` adds."""
+    for column, title in _RISK_VIEWS.get(name, {}).items():
+        if column not in table or not pd.api.types.is_numeric_dtype(table[column]):
+            continue
+        values = _numbers(table[column])
+        if name == "candidates":
+            legend = amount_legend(title, np.ones(1), palette.PURPLES[1:])
+            style = styles.graduated(f'nullif("{column}", 0)', legend, stroke_mm=0.5)
+            yield MapLayer(title, PLAN, GEOPACKAGE, name, (style,))
+            continue
+        legend = amount_legend(title, values, palette.GAINS)
+        if column == "social_threshold":
+            legend = raster_legend("threshold", values, _STORED_UNITS)
+        yield MapLayer(title, FIELDS, GEOPACKAGE, name, (styles.graduated(column, legend),), note=legend.note)
 
 
 def _plain(name: str, table: pd.DataFrame) -> Iterator[MapLayer]:
@@ -122,7 +152,23 @@ def _numbers(column: pd.Series) -> NDArray[np.float64]:
     return np.asarray(column.to_numpy(float, na_value=np.nan))
 
 
+_OTHER_PLANS = {
+    "robust_plantings": ("Plan that is best on average", palette.VERMILION),
+    "social_plantings": ("Plan with a resistance surcharge (a scenario)", palette.GREEN),
+}
+_RISK_VIEWS = {
+    "candidates": {
+        "near_best_frequency": "Sites that stay good: share of draws near the best",
+        "selection_frequency": "Sites that stay good: share of draws chosen",
+    },
+    "fields": {
+        "worth_counting_aphids_usd_ha": "Field: worth of counting aphids ($/ha a season)",
+        "worth_counting_enemies_usd_ha": "Field: worth of counting enemies too ($/ha a season)",
+        "social_threshold": "Field: threshold with a resistance surcharge (a scenario)",
+    },
+}
 _TABLE_STYLES = {
+    **dict.fromkeys(_OTHER_PLANS, _other_plan),
     "plantings": _plantings,
     "existing": _existing,
     "study_area": _study_area,

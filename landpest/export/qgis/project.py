@@ -11,7 +11,6 @@ from pyproj import CRS
 from landpest.export.geopackage import store_styles
 from landpest.export.qgis.elements import document, tag
 from landpest.export.qgis.layers import GROUPS, MapLayer
-from landpest.export.qgis.styles import note_lines
 from landpest.run_files import GEOPACKAGE, PROJECT
 
 Bounds = Sequence[float]  # west, south, east, north
@@ -53,9 +52,9 @@ def _switches(layer: MapLayer) -> dict[str, int]:
 def _project(title: str, reference: Element, bounds: Bounds, layers: Sequence[MapLayer]) -> str:
     named = {f"landpest_layer_{position:02d}": layer for position, layer in enumerate(layers)}
     groups = [
-        _group(group, *(node for key, layer in members for node in _tree_nodes(key, layer)))
+        tag("layer-tree-group", *nodes, name=group, **_state(True))
         for group in GROUPS
-        if (members := [(key, layer) for key, layer in named.items() if layer.group == group])
+        if (nodes := [_tree_node(key, layer) for key, layer in named.items() if layer.group == group])
     ]
     view = _view(bounds)
     canvas = tag("units", "meters"), tag("extent", *(tag(side, str(at)) for side, at in view.items()))
@@ -81,21 +80,12 @@ def _project(title: str, reference: Element, bounds: Bounds, layers: Sequence[Ma
     )
 
 
-def _tree_nodes(key: str, layer: MapLayer) -> list[Element]:
-    node = tag("layer-tree-layer", id=key, name=layer.title, **_state(layer.visible, layer.visible))
-    if not layer.note:
-        return [node]
-    # The panel has no place for a remark, so empty groups spell it out beside the layer.
-    remark = [_group(line) for line in note_lines(layer.note)]
-    return [_group("Threshold: read the note inside", node, *remark, expanded=False)]
+def _tree_node(key: str, layer: MapLayer) -> Element:
+    return tag("layer-tree-layer", id=key, name=layer.title, **_state(layer.visible))
 
 
-def _group(name: str, *nodes: Element, expanded: bool = True) -> Element:
-    return tag("layer-tree-group", *nodes, name=name, **_state(bool(nodes), expanded))
-
-
-def _state(checked: bool, expanded: bool) -> dict[str, object]:
-    return {"checked": "Qt::Checked" if checked else "Qt::Unchecked", "expanded": int(expanded)}
+def _state(shown: bool) -> dict[str, object]:
+    return {"checked": "Qt::Checked" if shown else "Qt::Unchecked", "expanded": int(shown)}
 
 
 def _map_layer(key: str, layer: MapLayer, reference: Element) -> Element:
@@ -116,7 +106,12 @@ def _map_layer(key: str, layer: MapLayer, reference: Element) -> Element:
 def _reference(crs: Any) -> Element:
     system = CRS.from_user_input(crs)
     code = system.to_json_dict().get("id")
-    authority = [tag("authid", f"{code['authority']}:{code['code']}")] if code else []
+    authority = []
+    if code:
+        system = CRS.from_authority(
+            code["authority"], code["code"]
+        )  # libraries spell the same one differently
+        authority.append(tag("authid", system.to_string()))
     return tag("spatialrefsys", tag("wkt", system.to_wkt()), *authority, tag("description", system.name))
 
 

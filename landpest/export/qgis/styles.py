@@ -1,7 +1,6 @@
 """Symbols, renderers and labels, in the XML that a project and a .qml file share."""
 
 import math
-import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from xml.etree.ElementTree import Element
 
@@ -13,8 +12,7 @@ from landpest.export.qgis.elements import options, rgba, tag
 Symbol = Sequence[Element]  # its layers, from the bottom up
 
 _NO_LIMIT = 1e15
-_LABELLED_RANKS = 10
-_NOTE_WIDTH = 52  # characters that fit the layers panel
+_LABELLED_SCALE = 50_000
 
 
 def fill(colour: str | None, outline: str | None = None, width_mm: float = 0.1, level: int = 0) -> Element:
@@ -82,7 +80,7 @@ def graduated(expression: str, legend: Legend, stroke_mm: float = 0.0) -> Elemen
         [
             fill(colour, colour, stroke_mm)
             if stroke_mm
-            else fill(colour, palette.blend(colour, palette.INK, 0.2), 0.05)
+            else fill(colour, palette.blend(colour, palette.INK, 0.3), 0.1)
         ]
         for colour in legend.colours
     )
@@ -90,13 +88,14 @@ def graduated(expression: str, legend: Legend, stroke_mm: float = 0.0) -> Elemen
 
 
 def rank_labels() -> Element:
-    """The best sites' ranks over a whole county, and every site's when zoomed in."""
+    """Every site's rank when zoomed in. Over a whole county they would hide the sites, so only the first."""
+    spaced = "' ' || \"rank\" || ' '"  # or neighbours 2 and 3 read as 23
     text = tag(
         "text-style",
         tag(
             "text-buffer", bufferDraw=1, bufferSize=0.9, bufferSizeUnits="MM", bufferColor=rgba(palette.PAPER)
         ),
-        fieldName=f'if("rank" <= {_LABELLED_RANKS} or @map_scale < 60000, "rank", NULL)',
+        fieldName=f'if("rank" = 1 or @map_scale < {_LABELLED_SCALE}, {spaced}, NULL)',
         isExpression=1,
         fontFamily="Arial",
         fontSize=10,
@@ -117,14 +116,14 @@ def aliases(columns: Iterable[str]) -> Element:
     )
 
 
-def paletted(legend: Legend, opacity: float = 1.0) -> Element:
+def paletted(legend: Legend) -> Element:
     """A raster whose values are the legend's classes, counted from 1."""
     entries = [
         tag("paletteEntry", value=value, color=colour, label=label, alpha=255)
         for value, (colour, label) in enumerate(zip(legend.colours, legend.labels, strict=True), 1)
     ]
     return tag(
-        "pipe", tag("rasterrenderer", tag("colorPalette", *entries), type="paletted", band=1, opacity=opacity)
+        "pipe", tag("rasterrenderer", tag("colorPalette", *entries), type="paletted", band=1, opacity=1)
     )
 
 
@@ -141,10 +140,6 @@ def stepped(legend: Legend, hide_zero: bool = False) -> Element:
     return tag(
         "pipe", tag("rasterrenderer", shader, type="singlebandpseudocolor", band=1, opacity=1, **limits)
     )
-
-
-def note_lines(note: str) -> list[str]:
-    return textwrap.wrap(note, _NOTE_WIDTH)
 
 
 def _symbols(symbols: Iterable[Symbol]) -> Element:

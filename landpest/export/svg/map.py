@@ -38,13 +38,17 @@ def map_svg(view: View, what: str, description: str) -> Markup:
 
     boundary = rings(view.boundary)
     anchors = to_page([(x, y) for _, x, y in picture.ranks])
-    labels = place_labels(anchors, (_WIDTH, height), spacing=19).round(1)
+    radius = 10 if view.is_close_up else 7.5
+    labels = place_labels(anchors, to_page(view.strip_points(picture)), (_WIDTH, height), 2.3 * radius).round(
+        1
+    )
     bar_m, bar_label = view.scale_bar()
     return render(
         "map.svg.j2",
         picture=picture,
         description=description,
         page_width=_WIDTH,
+        radius=radius,
         frame={"x": round((_WIDTH - width) / 2, 1), "width": round(width, 1), "height": round(height, 1)},
         png=_png(picture.pixels, picture.colours),
         coarse=max(picture.pixels.shape) < _COARSE_PIXELS,
