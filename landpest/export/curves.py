@@ -47,10 +47,10 @@ class Chart:
 
 
 def budget_chart(results: Results) -> Chart | None:
-    """Benefit against money spent, beside two simpler ways to spend it. None without candidates."""
+    """Benefit against money spent, beside two simpler ways to spend it. None if no site brings any."""
     plan = results.summary["plantings"]
     curve = {key: np.array(values, float) for key, values in (plan["curve"] or {}).items()}
-    if not curve or not curve["cost_usd"].any():
+    if not curve or not curve["optimised_usd"].any():
         return None
     lines = (
         Line("Best sites first", palette.PRACTICE_COLOURS["CP33"], curve["optimised_usd"]),

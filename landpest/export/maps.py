@@ -30,7 +30,9 @@ def plot_map(results: Results, what: str = "plan", ax: Axes | None = None) -> Ax
     if what in CHARTS:
         chart = CHARTS[what](results)
         if chart is None:
-            raise InputError(f"This run has no {what}: it has no candidates, or its growers never spray.")
+            raise InputError(
+                f"This run has no {what}: no site brings any benefit, or its growers never spray."
+            )
         return _draw_chart(chart, ax or _new_axes(6.4, 4.4))
     if what not in MAPS:
         raise InputError(f"There is no picture of {what!r}. Choose {', '.join((*MAPS, *CHARTS))}.")

@@ -84,6 +84,7 @@ def test_every_kind_of_run_reads_sensibly_and_needs_nothing_else(saved, odd_fold
     assert all(len(answer(run)) == 3 for run in odd_runs.values())
     assert "no corn or soybean" in Page(odd_folders["no crops"]).text
     assert "No site repays its cost" in Page(odd_folders["empty plan"]).text
+    assert "No budget buys any" in Page(odd_folders["worthless"]).text
     never = Page(odd_folders["never spray"])
     assert "thresholds" not in never.values("id") and "Year by year" in never.text
 
