@@ -1,0 +1,88 @@
+"""``landpest risk``"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from landpest.cli.options import PATH
+from landpest.cli.terminal import print_table, say, show_progress, warn
+
+
+@click.command("risk")
+@click.argument("folder", metavar="RUN_FOLDER", type=PATH)
+@click.option("--draws", type=int, default=200, show_default=True, help="Draws of the parameters.")
+@click.option("--seed", type=int, help="Seed of the draws.  [default: the run's]")
+@click.option(
+    "--preset",
+    metavar="NAME",
+    help="Judge the plan by another preset's aphids and enemies, such as one from `landpest fit`.",
+)
+@click.option(
+    "--other-costs-usd-ha",
+    type=float,
+    metavar="USD",
+    help="Costs that a season must cover, for the chance of loss.  [default: 90% of aphid-free revenue]",
+)
+@click.option(
+    "--surcharge-usd-ha",
+    type=float,
+    metavar="USD",
+    help="What one spray costs society in resistance.  [default: the spray's own cost]",
+)
+@click.option(
+    "--resistance-table",
+    type=PATH,
+    metavar="FILE",
+    help="Your table of resistance, next_resistance and profit, in place of the model's.",
+)
+@click.option(
+    "--switch-value",
+    type=float,
+    metavar="AMOUNT",
+    help="Today's worth of giving up the insecticide, in $/ha or your table's units.",
+)
+@click.option(
+    "--resistance-rate",
+    type=float,
+    metavar="RATE",
+    help="Discount rate for resistance, such as 0.05.  [default: the run's]",
+)
+def command(folder: Path, **options: Any) -> None:
+    """Test how sure a run's map is.
+
+    Compares spray policies, draws the parameters and solves again, tries failed assumptions, and adds scenarios of
+    resistance. The run's folder gains layers, columns and a section of its report; the plan stays as it is.
+
+    \b
+    Examples:
+      landpest risk polk
+      landpest risk polk --draws 500 --surcharge-usd-ha 10
+      landpest risk polk --preset my-fit/preset.toml
+    """
+    from landpest import run_files
+    from landpest.export.folder import check_destination
+    from landpest.export.risk_text import findings
+    from landpest.export.run_folder import write_run
+    from landpest.ingest.saved_run import read_run
+    from landpest.pipeline.risk import assess_risk
+
+    run = read_run(folder)
+    folder = folder.parent if folder.is_file() else folder
+    check_destination(folder, overwrite=True)
+    with show_progress() as progress:
+        run = assess_risk(run, progress=progress, **options)
+        write_run(run, folder, True, progress)
+    warn(run.summary["risk"]["warnings"])
+    for finding in findings(run).values():
+        click.secho(f"{finding.title}\n", bold=True)
+        for paragraph in finding.paragraphs:
+            say(paragraph)
+        if finding.table:
+            print_table(finding.table.header, finding.table.rows)
+            click.echo()
+        if finding.small_print:
+            say(finding.small_print)
+    click.echo(
+        f"Open {folder / run_files.REPORT} for the charts, or {folder / run_files.PROJECT} for the maps."
+    )
