@@ -15,6 +15,7 @@ STUDIES = {
     "yun-gramig-2013": "Yun and Gramig (2013): ten years in Newton County",
     "yun-gramig-2014": "Yun and Gramig (2014): the SST-NEET experiment",
     "ragsdale-2007": "Ragsdale et al. (2007): the economic injury level",
+    "proceedings-1979": "Norton and Holling (1979): decisions under risk, and the alfalfa weevil",
 }
 
 
