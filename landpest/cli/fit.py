@@ -1,0 +1,82 @@
+"""``landpest fit``"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from landpest.cli import options
+from landpest.cli.options import PATH
+from landpest.cli.terminal import print_table, say, show_progress, warn
+
+_SHOWN = ("estimate", "standard_error", "low_95", "high_95", "earlier_value", "preset_value")
+
+
+@click.command("fit")
+@click.option("--growth", type=PATH, metavar="SHEET", help="Open-field counts: site, day or date, aphids.")
+@click.option(
+    "--caged", type=PATH, metavar="SHEET", help="Counts without enemies: site, day since R1, aphids."
+)
+@click.option(
+    "--enemies",
+    type=PATH,
+    metavar="SHEET",
+    help="Counts by stage: site, stage, aphids, enemies, and natural_share or longitude and latitude.",
+)
+@click.option(
+    "--yields",
+    type=PATH,
+    metavar="SHEET",
+    help="Trial plots: aphids_r1 to aphids_r5, and yield_bu_ac or yield_kg_ha.",
+)
+@click.option(
+    "--cdl",
+    type=PATH,
+    multiple=True,
+    metavar="FILE",
+    help="Measure the natural share at the enemy sheet's points; may be repeated for tiles.",
+)
+@options.settings_options
+@options.out_option()
+@options.overwrite_option
+def command(
+    out: Path, overwrite: bool, preset: str | None, assignments: tuple[str, ...], **given: Any
+) -> None:
+    """Estimate the model from your own field counts.
+
+    Give any of the four sheets, as CSV or xlsx. --preset supplies whatever is not estimated. The folder gets a
+    preset for `run` and `risk`, a table of estimates and a chart.
+
+    \b
+    Examples:
+      landpest fit --enemies beetles.xlsx --cdl CDL_2023_19.tif --out my-fit
+      landpest fit --growth aphids.csv --yields trials.csv --out my-fit
+      landpest run CDL_2023_19.tif --county 19153 --preset my-fit/preset.toml --out polk
+    """
+    from landpest.export.folder import check_destination
+    from landpest.export.measures import counted, number
+    from landpest.ingest.config import parse_assignments
+    from landpest.pipeline.fit import fit_model
+    from landpest.run_files import FIT_FILES
+
+    check_destination(out, overwrite, FIT_FILES)
+    options.settings_from(given["config"], assignments)  # so that a mistyped key is not taken for a sheet
+    settings = {**({"preset": preset} if preset else {}), **parse_assignments(assignments)}
+    with show_progress() as progress:
+        fit = fit_model(progress=progress, **{**given, **settings})
+    written = fit.save(out, overwrite)
+    warn(fit.warnings)
+    for title, rows in fit.estimates.groupby("equation", sort=False):
+        first = rows.iloc[0]
+        say(
+            f"{title}: {counted(first['rows'], 'row')} from {counted(first['sites'], 'site')}; R-squared "
+            f"{number(first['r_squared'], 2)}; errors {first['errors']}."
+        )
+        print_table(
+            ("Quantity", "Estimate", "Std. error", "95% low", "95% high", "Earlier", "In preset"),
+            ((row["quantity"], *(number(row[name]) for name in _SHOWN)) for _, row in rows.iterrows()),
+        )
+        click.echo()
+    for note in fit.notes:
+        say(note)
+    click.echo(f"Look at {out / FIT_FILES[-1]}. To use the fit, give `run` or `risk`: --preset {written}")
