@@ -19,6 +19,15 @@ _HOMES = {
     "find_fields": "landpest.api",
     "solve_thresholds": "landpest.api",
     "plan_plantings": "landpest.api",
+    "run_batch": "landpest.batch",
+    "fetch": "landpest.ingest.download",
+    "advise": "landpest.advising",
+    "advise_sheet": "landpest.advising",
+    "spray_chart": "landpest.advising",
+    "layout_curves": "landpest.analysis.farm_layouts",
+    "study_2013": "landpest.studies.county",
+    "study_2014": "landpest.studies.county",
+    "reproduce": "landpest.studies.registry",
     "write_sample": "landpest.sample",
 }
 

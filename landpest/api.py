@@ -80,9 +80,9 @@ def read_landcover(cdl: Paths | None = None, **settings: Any) -> LandCover:
 
 
 def natural_share(land: LandCover, **settings: Any) -> Raster:
-    """The share of habitat in the mapped land within reach of each cell."""
+    """The share of habitat in the mapped land within reach of each cell of the study area."""
     habitat = measure_habitat(land.classes, land.grid, _without_files(settings))
-    return Raster(habitat.natural_share, land.grid)
+    return Raster(np.where(land.inside, habitat.natural_share, np.float32(np.nan)), land.grid)
 
 
 def find_fields(land: LandCover, **settings: Any) -> GeoDataFrame:

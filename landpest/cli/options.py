@@ -44,12 +44,15 @@ budget_option = click.option(
     "--budget", "budget_usd", metavar="USD", help="Budget for plantings, in dollars.  [default: 100000]"
 )
 county_option = click.option("--county", metavar="COUNTY", help='19153, "Polk, IA", or a boundary file.')
+layer_options = _together(
+    click.option("--fields", type=PATH, metavar="FILE", help="Your own field boundaries."),
+    click.option("--existing", type=PATH, metavar="FILE", help="Polygons of plantings already in place."),
+)
 run_options = _together(
     click.argument("cdl", nargs=-1, type=PATH),
     county_option,
     click.option("--year", type=int, help="With no CDL given: download this year."),
-    click.option("--fields", type=PATH, metavar="FILE", help="Your own field boundaries."),
-    click.option("--existing", type=PATH, metavar="FILE", help="Polygons of plantings already in place."),
+    layer_options,
     budget_option,
     settings_options,
 )

@@ -12,7 +12,6 @@ from landpest.settings import LandscapeSettings
 _CROPS = (LandClass.CORN, LandClass.SOYBEAN)
 _SLIVER_M = 60.0  # anything narrower is a ragged edge of the field beside it
 _WIDEST_NECK_M = 420.0  # half a quarter section; an oversize field with no narrower neck is cut straight
-_SMOOTHING_MARGIN, _SMOOTHING_MARGIN_HA = 0.02, 0.5  # smoothing an outline changes its area a little
 
 
 def label_fields(land: LandCover, settings: LandscapeSettings) -> Integers:
@@ -35,7 +34,7 @@ def label_fields(land: LandCover, settings: LandscapeSettings) -> Integers:
     labels = add_regions(labels, patches(cropland & (labels == 0), fewest))
 
     labels = grow(labels, specks(labels == 0, fewest) & land.inside & (land.classes != LandClass.NO_DATA))
-    most = (settings.max_field_ha * (1 - _SMOOTHING_MARGIN) - _SMOOTHING_MARGIN_HA) / land.grid.cell_area_ha
+    most = settings.max_field_ha / land.grid.cell_area_ha
     return _split_oversize(labels, most, range(neck + 2, round(_WIDEST_NECK_M / cell_m) + 1, 2))
 
 

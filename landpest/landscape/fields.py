@@ -44,9 +44,17 @@ def draw_fields(land: LandCover, settings: LandscapeSettings) -> GeoDataFrame:
     smooth = settings.field_method == "split"
     outlines = outline_regions(labels, land.grid, smooth)
     if smooth:
-        outlines = _within(outlines, land.study_area.geometry)
+        outlines = _within(_no_larger(outlines, settings.max_field_ha * M2_PER_HA), land.study_area.geometry)
         outlines = outlines[shapely.area(outlines) >= settings.min_field_ha * M2_PER_HA]
     return GeoDataFrame(geometry=outlines, crs=land.grid.crs.to_wkt())
+
+
+def _no_larger(outlines: Geometries, most_m2: float) -> Geometries:
+    """Smoothing can take a field just past the largest size. Shave it back."""
+    while (over := shapely.area(outlines) > most_m2).any():
+        depth = (shapely.area(outlines[over]) - most_m2) / shapely.length(outlines[over]) + 0.1
+        outlines[over] = shapely.buffer(outlines[over], -depth, join_style="mitre")
+    return outlines
 
 
 def _within(outlines: Geometries, area: shapely.Geometry) -> Geometries:

@@ -20,9 +20,10 @@ from landpest.results import CANDIDATE_COLUMNS, FIELD_COLUMNS, PLANTING_COLUMNS,
 def assemble(survey: Survey, values: FieldValues, plan: Plan, scored: Rescore) -> Results:
     inputs, habitat, area = survey.inputs, survey.habitat, survey.inputs.land.study_area
     fields = fields_after(survey.fields.table, survey.returns.curves, values, scored.added_share)
+    # In the buffer a natural share would rest on a neighbourhood that the grid cuts short.
     layers = {
         "landcover": habitat.classes,
-        "natural_share": habitat.natural_share,
+        "natural_share": np.where(inputs.land.inside, habitat.natural_share, np.float32(np.nan)),
         "threshold": _paint(
             survey.fields, fields["threshold"].to_numpy(float, na_value=np.nan), habitat.grid
         ),

@@ -24,13 +24,11 @@ class Returns:
 
 
 def solve_returns(parameters: Parameters, natural_share: Floats, yield_kg_ha: Floats) -> Returns:
-    by_threshold = None
+    curves, by_threshold = solve_curves(parameters, yield_kg_ha)
     thresholds: list[Any] = [[None] * natural_share.size] * 3
-    if parameters.policy != "never":
-        by_threshold = _expect_once(Parameters(**parameters.model_dump(include=set(Parameters.model_fields))))
+    if by_threshold:
         found = field_thresholds(parameters, by_threshold, natural_share, yield_kg_ha)
         thresholds = [found.best, found.low, found.high]
-    curves = value_curves(parameters, np.append(yield_kg_ha, parameters.yield_kg_ha), by_threshold)
     value = curves.value(natural_share, yield_kg_ha)
     names = ("threshold", "threshold_low", "threshold_high")
     columns = {
@@ -40,6 +38,15 @@ def solve_returns(parameters: Parameters, natural_share: Floats, yield_kg_ha: Fl
         "habitat_worth_usd_ha": value - curves.value(0.0, yield_kg_ha),
     }
     return Returns(curves, by_threshold, pd.DataFrame(columns))
+
+
+def solve_curves(parameters: Parameters, yield_kg_ha: Floats) -> tuple[ValueCurves, Expectation | None]:
+    by_threshold = None
+    if parameters.policy != "never":
+        by_threshold = _expect_once(Parameters(**parameters.model_dump(include=set(Parameters.model_fields))))
+    return value_curves(
+        parameters, np.append(yield_kg_ha, parameters.yield_kg_ha), by_threshold
+    ), by_threshold
 
 
 # Counties of a batch, and scenarios that change only the plan, share one table.

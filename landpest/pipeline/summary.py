@@ -86,14 +86,19 @@ def sprayed_ha_avoided(fields: pd.DataFrame, settings: Settings) -> float:
 
 
 def _plan_warnings(plan: Plan, fields: pd.DataFrame) -> list[str]:
-    """Poorly mapped fields look easier to help than they are, so an optimiser is drawn to them."""
     total, doubtful = fields["gain_usd"].sum(), fields["gain_usd"][fields["coverage"] < WELL_COVERED].sum()
-    if len(plan.plantings) and total > 0 and doubtful > 0.1 * total:
-        return [
+    warnings = []
+    if total > 0 and doubtful > 0.1 * total:
+        warnings.append(
             f"{doubtful / total:.0%} of the plan's benefit falls to fields with less than {WELL_COVERED:.0%} of "
             "their surroundings mapped. Run again on a raster with its buffer before committing money."
-        ]
-    return []
+        )
+    if 0 < total < 0.01 * plan.figures["cost_usd"]:
+        warnings.append(
+            "The plan returns less than a cent for each dollar: by the model, more habitat hardly helps these "
+            "fields. Aphid control is a poor guide to siting here."
+        )
+    return warnings
 
 
 @cache

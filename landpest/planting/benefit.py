@@ -37,6 +37,12 @@ class FieldValues:
         """Discounted dollars. The last axis of ``added`` runs along the rows."""
         return np.asarray(self.weight[rows] * (self._value(added, rows) - self._now[rows]))
 
+    def steepest_slope(self) -> Floats:
+        """The most that each field gains for a unit of share, however much is added before it."""
+        from_here = np.maximum.accumulate(self._rises.reshape(self.curves.shape)[:, ::-1], axis=1)[:, ::-1]
+        step = np.minimum(self.natural_share * STEPS, STEPS).astype(int)
+        return np.asarray(self.weight * from_here[self.curve, step] * STEPS)
+
     def take(self, rows: Rows) -> Self:
         return replace(
             self, curve=self.curve[rows], natural_share=self.natural_share[rows], weight=self.weight[rows]

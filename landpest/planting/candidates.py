@@ -34,11 +34,10 @@ def find_candidates(fields: GeoDataFrame, habitat: Habitat, inputs: Inputs) -> C
         table, steps = _users_sites(fields, inputs.candidates, inputs.existing)
     outlines = table.geometry.to_numpy()
     host = table.pop("host").to_numpy(int)
-    hosts = fields[["field_id", "natural_share"]].convert_dtypes(convert_floating=False).reindex(host)
-    table["field_id"], table["natural_share"] = (
-        hosts["field_id"].array,
-        fields["natural_share"].reindex(host).array,
-    )
+    table["field_id"] = (
+        fields["field_id"].convert_dtypes().reindex(host).array
+    )  # nullable: a site may have no host
+    table["natural_share"] = fields["natural_share"].reindex(host).array
     table["area_ha"] = shapely.area(outlines) / M2_PER_HA
     standard_cost = table["area_ha"] * cost_per_ha(settings)
     table["cost_usd"] = table["cost_usd"].fillna(standard_cost) if "cost_usd" in table else standard_cost

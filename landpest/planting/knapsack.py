@@ -6,8 +6,6 @@ from scipy.sparse import csr_array
 from landpest.arrays import Floats, Integers, sum_by
 from landpest.planting.problem import Problem
 
-_BISECTIONS = 40
-
 
 def most_in_each_row(matrix: csr_array, size: Floats, capacity: float) -> Floats:
     """For each row, whose entries are the positive values of the items that its columns stand for."""
@@ -49,23 +47,18 @@ class Knapsack:
 
     def solve(self, value: Floats) -> tuple[Floats, float]:
         """The best shares of the sites, and the price of a unit of size that proves them so."""
-        generous = self._taken(value, 0.0)
-        if self.size @ generous <= self.capacity:
-            return generous, 0.0
-        ratio = np.divide(value, self.size, out=np.full(value.size, np.inf), where=self.size > 0)
-        if self.grouped.size == 0:
-            order = np.argsort(-ratio)
-            last = order[np.searchsorted(np.cumsum(self.size[order]), self.capacity, "right")]
-            low, high = ratio[last] * (1 - 1e-12), ratio[last] * (1 + 1e-12)
-        else:
-            low, high = 0.0, ratio[self.size > 0].max() * (1 + 1e-12)
-            for _ in range(_BISECTIONS):
-                middle = (low + high) / 2
-                too_many = self.size @ self._taken(value, middle) > self.capacity
-                low, high = (middle, high) if too_many else (low, middle)
-        over, under = self._taken(value, low), self._taken(value, high)
-        blend = (self.capacity - self.size @ under) / max(float(self.size @ (over - under)), 1e-300)
-        return under + (over - under) * np.clip(blend, 0, 1), float(high)
+        over = self._taken(value, 0.0)
+        if self.size @ over <= self.capacity:
+            return over, 0.0
+        # One choice is too large and one fits. Price size so that they tie, and see what is best at that price.
+        under = self._taken(np.where(self.size == 0, value, 0), 0.0)
+        while True:
+            excess = float(self.size @ (over - under))
+            price = max(float(value @ (over - under)) / excess, 0.0)
+            best = self._taken(value, price)
+            if (value - price * self.size) @ (best - under) <= 1e-12 * (np.abs(value) @ over):
+                return under + (over - under) * (self.capacity - self.size @ under) / excess, price
+            over, under = (best, under) if self.size @ best > self.capacity else (over, best)
 
     def _taken(self, value: Floats, price: float) -> Floats:
         net = value - price * self.size

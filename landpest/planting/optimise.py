@@ -9,7 +9,7 @@ import numpy as np
 from landpest.arrays import Flags, Floats, Integers
 from landpest.planting.bound import Bound, most_added, upper_bound
 from landpest.planting.exact import MOST_ENUMERATED, best_subset, solve_with_highs
-from landpest.planting.problem import Problem
+from landpest.planting.problem import NOTHING_USD, Problem
 from landpest.planting.search import Draft, greedy_plan, improved_plan
 
 # Work is counted, not timed, so that the same inputs give the same plan on any machine.
@@ -70,7 +70,7 @@ class _Contest:
     def __init__(self, whole: Problem, root: Bound, known: float) -> None:
         margin = root.value - known
         self.whole, self.root, self.known = whole, root, known
-        self.fixed = root.cost_of_leaving > margin
+        self.fixed = root.cost_of_leaving > max(margin, NOTHING_USD)
         self.sites: Integers
         self.problem, self.sites = whole.narrowed(root.cost_of_taking < margin, self.fixed)
         self.settled = whole.objective(self.fixed)

@@ -32,6 +32,7 @@ def describe_plan(
     choice: Choice,
     field_gains: Floats,
     settings: Settings,
+    compare: bool = True,
 ) -> Plan:
     """``field_gains`` come from the re-score, and their sum is the benefit that is reported."""
     candidates = appraise_candidates(problem, sites, choice, settings)
@@ -51,16 +52,21 @@ def describe_plan(
         "optimiser_benefit_usd": problem.benefit(choice.chosen),
         "objective_usd": objective,
         "upper_bound_usd": bound,
-        "gap": (bound - objective) / abs(bound) if bound - objective >= NOTHING_USD and bound else 0.0,
+        "gap": optimality_gap(objective, bound),
         "benefit_cost_ratio": benefit / cost if cost else None,
         "break_even_usd_ha_yr": float(break_even_usd_ha_yr(cost, benefit, area, settings)) if area else None,
         "spillover_share": spilled / plantings["benefit_usd"].sum() if benefit > 0 else None,
         "fields_gaining": int((field_gains >= NOTHING_USD).sum()),
         "reason": _reason(problem, candidates, settings),
         "phases": _phases(plantings, settings),
-        **_comparisons(problem, candidates, benefit, settings),
+        **(_comparisons(problem, candidates, benefit, settings) if compare else {}),
     }
     return Plan(candidates, plantings, figures)
+
+
+def optimality_gap(objective: float, bound: float) -> float:
+    """How much better the best plan could be, as a share of the bound."""
+    return (bound - objective) / max(abs(bound), abs(objective)) if bound - objective >= NOTHING_USD else 0.0
 
 
 def _reason(problem: Problem, candidates: GeoDataFrame, settings: Settings) -> str | None:

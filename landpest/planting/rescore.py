@@ -55,8 +55,14 @@ def burn(sites: Geometries, grid: Grid) -> Floats:
 
 def habitat_value(values: FieldValues, fields: Fields, habitat: Habitat) -> Floats:
     """Discounted dollars that one more hectare of habitat in each cell is worth to the fields in reach."""
-    weights = share_weights(fields.sampling, habitat)
-    one_hectare = weights.sum(axis=1) / habitat.grid.cell_area_ha
-    prices = (weights.T @ (values.gain(one_hectare) / one_hectare)).reshape(habitat.grid.shape)
-    worth = habitat.neighbourhood.sums(prices) / habitat.grid.cell_area_ha
+    one_hectare = share_weights(fields.sampling, habitat).sum(axis=1) / habitat.grid.cell_area_ha
+    worth = (
+        worth_of_cells(values.gain(one_hectare) / one_hectare, fields, habitat) / habitat.grid.cell_area_ha
+    )
     return np.where(habitat.mapped, worth, np.nan).astype(np.float32)
+
+
+def worth_of_cells(prices: Floats, fields: Fields, habitat: Habitat) -> Floats:
+    """What each cell would be worth as habitat, if each field paid its price for a unit of natural share."""
+    paid = share_weights(fields.sampling, habitat).T @ prices
+    return habitat.neighbourhood.sums(paid.reshape(habitat.grid.shape))

@@ -12,7 +12,6 @@ from landpest.planting.edges import CLEARANCE_M
 from landpest.settings import PlantingSettings
 
 _PAPER_SMALLEST_HA = 5.0
-_NEIGHBOUR_GAP_M = 45.0  # neighbours across a road, which the CDL draws one cell wide
 
 Steps = list[dict[str, Any]]
 
@@ -58,7 +57,7 @@ def merge_neighbours(hosts: Geometries) -> Geometries:
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    pairs = shapely.STRtree(hosts).query(hosts, "dwithin", _NEIGHBOUR_GAP_M)
+    pairs = shapely.STRtree(hosts).query(hosts, "dwithin", CLEARANCE_M)
     count, group = connected_components(coo_array((np.ones(pairs.shape[1]), pairs), (hosts.size,) * 2))
     return np.array([shapely.union_all(hosts[group == each]) for each in range(count)], dtype=object)
 

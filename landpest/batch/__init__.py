@@ -1,0 +1,108 @@
+"""Many counties on dask.distributed, each exactly as a single run, and then merged."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pandas import DataFrame
+
+from landpest import run_files
+from landpest.batch.cluster import Cluster, open_cluster
+from landpest.batch.county import CountyRun, run_county
+from landpest.batch.merge import COUNTY_TABLE, MERGED_FILES, merge
+from landpest.batch.pool import pool_budget
+from landpest.batch.roster import check_locks, county_settings, find_counties
+from landpest.errors import InputError, LandpestError
+from landpest.export.folder import check_destination, replace_files
+from landpest.export.mosaic import common_grid
+from landpest.ingest.config import load_settings
+from landpest.ingest.counties import County
+from landpest.ingest.raster_files import find_rasters
+from landpest.progress import Progress, silent
+from landpest.settings import Settings, changed
+
+
+@dataclass(frozen=True)
+class Batch:
+    """``counties`` is the table of counties.csv, and ``failures`` has the error of each county that failed."""
+
+    counties: DataFrame
+    summary: dict[str, Any]
+    failures: dict[str, Exception]
+
+
+def run_batch(
+    cdl: str | Path | Sequence[str | Path],
+    out: str | Path,
+    *,
+    counties: str | Sequence[str | int] = (),
+    state: str | Sequence[str] = (),
+    pooled_budget_usd: float | None = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    overwrite: bool = False,
+    config: str | Path | None = None,
+    **settings: Any,
+) -> Batch:
+    """Run counties into ``out``/FIPS and merge them in ``out``.
+
+    The workers import the calling script, so a script must call this under ``if __name__ == "__main__":``.
+    """
+    chosen = load_settings(config, cdl=cdl, **settings)
+    return run_counties(chosen, Path(out), counties, state, pooled_budget_usd, scheduler, workers, overwrite)
+
+
+def run_counties(
+    settings: Settings,
+    out: Path,
+    names: str | Sequence[str | int],
+    states: str | Sequence[str],
+    pooled_budget_usd: float | None = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    overwrite: bool = False,
+    progress: Progress = silent,
+) -> Batch:
+    out = out.expanduser().resolve()
+    counties, unknown = find_counties(names, states)
+    check_locks(settings, counties)
+    if pooled_budget_usd is not None:
+        changed(settings, budget_usd=pooled_budget_usd)  # refused now, not after an hour
+    if settings.cdl or not settings.year:
+        find_rasters(settings.cdl)
+    # A batch resumes without being asked, but a single run's folder is another matter.
+    overwrite = overwrite or ((out / COUNTY_TABLE).is_file() and not (out / run_files.REPORT).exists())
+    check_destination(out, overwrite, MERGED_FILES)
+
+    with open_cluster(scheduler, workers, len(counties), progress) as cluster:
+        finished, failed = _run_each(settings, counties, out, cluster)
+        failures = {**{name: InputError(why) for name, why in unknown.items()}, **failed}
+        if not finished:
+            kind = (
+                InputError if all(isinstance(each, InputError) for each in failed.values()) else LandpestError
+            )
+            raise kind(
+                "No county could be run." + "".join(f"\n- {name}: {why}" for name, why in failures.items())
+            )
+        grid = common_grid({county.fips: county.grid for county in finished})
+        pooled = None if pooled_budget_usd is None else pool_budget(finished, pooled_budget_usd, cluster)
+        codes = {county.label: county.fips for county in counties}
+        rows = [
+            {"fips": codes.get(name, ""), "name": name, "status": "failed", "message": str(why)}
+            for name, why in failures.items()
+        ]
+        with replace_files(out, overwrite) as staging:
+            table, summary = merge(finished, rows, pooled, grid, staging, cluster)
+    return Batch(table, summary, dict(failures))
+
+
+def _run_each(
+    settings: Settings, counties: list[County], out: Path, cluster: Cluster
+) -> tuple[list[CountyRun], dict[str, Exception]]:
+    tasks = {county: (county_settings(settings, county.fips), out / county.fips) for county in counties}
+    ended = dict(cluster.finish("Running the counties", cluster.start(run_county, tasks)))
+    finished = [ended[county] for county in counties if isinstance(ended[county], CountyRun)]
+    return finished, {
+        county.label: ended[county] for county in counties if isinstance(ended[county], Exception)
+    }

@@ -1,0 +1,56 @@
+"""One county of a batch: run it, or keep what an earlier batch left."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from geopandas import GeoDataFrame
+
+from landpest import run_files
+from landpest.errors import InputError
+from landpest.export.run_folder import write_run
+from landpest.ingest.load import load_inputs
+from landpest.ingest.saved_run import read_layer, read_summary
+from landpest.inputs import Inputs
+from landpest.landscape.grid import Grid
+from landpest.pipeline import run_stages
+from landpest.settings import Settings, changed
+from landpest.version import __version__
+
+
+@dataclass(frozen=True)
+class CountyRun:
+    """A county whose folder is complete."""
+
+    fips: str
+    folder: Path
+    settings: Settings
+    grid: Grid
+    summary: dict[str, Any]
+    kept: bool
+
+    def layer(self, name: str) -> GeoDataFrame:
+        return read_layer(self.folder / run_files.GEOPACKAGE, name)
+
+
+def run_county(settings: Settings, folder: Path) -> CountyRun:
+    inputs = load_inputs(settings, layers_may_miss=True)
+    summary = _finished_summary(folder, inputs)
+    kept = summary is not None
+    if summary is None:
+        results = run_stages(inputs)
+        write_run(results, folder, overwrite=True)
+        summary = results.summary
+    return CountyRun(folder.name, folder, inputs.settings, inputs.land.grid, summary, kept)
+
+
+def _finished_summary(folder: Path, inputs: Inputs) -> dict[str, Any] | None:
+    """A folder is published whole, so a summary of the same inputs, settings and release vouches for all of it."""
+    try:
+        summary = read_summary(folder)
+        settings = changed(Settings(), **summary.pop("settings"))
+    except InputError:
+        return None
+    same = (settings, summary.get("inputs"), summary.get("versions", {}).get("landpest"))
+    whole = all((folder / name).is_file() for name in run_files.RUN_FILES)
+    return summary if whole and same == (inputs.settings, inputs.sources, __version__) else None

@@ -1,0 +1,119 @@
+"""Join the counties' results into one GeoPackage, five mosaics, a QGIS project and a table."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from landpest import run_files
+from landpest.batch.cluster import Cluster
+from landpest.batch.county import CountyRun
+from landpest.batch.pool import Pooled
+from landpest.batch.tables import county_row, county_table, with_county
+from landpest.export.csv_table import write_csv
+from landpest.export.geopackage import write_layer
+from landpest.export.mosaic import write_mosaic
+from landpest.export.plan_table import plan_table
+from landpest.export.qgis.layers import raster_layers, vector_layers
+from landpest.export.qgis.project import write_qgis
+from landpest.export.summary_file import write_json
+from landpest.landscape.grid import Grid
+from landpest.pipeline.assemble import fields_after, in_order
+from landpest.pipeline.summary import versions
+from landpest.planting.plan import optimality_gap
+from landpest.planting.siting import field_values
+from landpest.results import FORMAT_VERSION, PLANTING_COLUMNS
+
+COUNTY_TABLE = "counties.csv"
+MERGED_FILES = (
+    *(name for name in run_files.RUN_FILES if name not in (run_files.REPORT, run_files.SETTINGS)),
+    COUNTY_TABLE,
+)
+
+_FIELDS_FOR_LEGENDS = 500  # of each county
+
+
+def merge(
+    counties: list[CountyRun],
+    failures: list[dict[str, Any]],
+    pooled: Pooled | None,
+    grid: Grid,
+    folder: Path,
+    cluster: Cluster,
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Write the merged files, and return the table by county and the summary."""
+    if pooled:
+        plantings = in_order(pooled.plantings, ("county_fips", *PLANTING_COLUMNS))
+    else:
+        plantings = pd.concat(
+            [with_county(each.layer("plantings"), each) for each in counties], ignore_index=True
+        )
+    sites = plantings.geometry.to_numpy()
+    tasks = {
+        name: (
+            folder / f"{name}.tif",
+            name,
+            [(each.folder / f"{name}.tif", each.grid) for each in counties],
+            grid,
+            sites,
+        )
+        for name in run_files.RASTERS
+    }
+    mosaics = cluster.start(write_mosaic, tasks)
+
+    geopackage, rows, samples = folder / run_files.GEOPACKAGE, [], []
+    for done, county in enumerate(counties):
+        cluster.progress("Merging the fields", done / len(counties))
+        fields = _fields(county, pooled)
+        write_layer(geopackage, "fields", fields, append=done > 0)
+        rows.append(county_row(county, fields, plantings[plantings["county_fips"] == county.fips]))
+        samples.append(fields.iloc[:: 1 + len(fields) // _FIELDS_FOR_LEGENDS])
+    outlines = [county.layer("study_area").geometry.iloc[0] for county in counties]
+    areas = GeoDataFrame(
+        county_table(rows).drop(columns=["status", "message"]), geometry=outlines, crs=plantings.crs
+    )
+    write_layer(geopackage, "study_area", areas)
+    write_layer(geopackage, "plantings", plantings)
+
+    table = county_table([*rows, *failures])
+    summary = _summary(counties, table, pooled)
+    write_csv(table, folder / COUNTY_TABLE)
+    write_csv(plan_table(plantings), folder / run_files.PLAN)
+    write_json(folder / run_files.SUMMARY, summary)
+    layers = vector_layers({"study_area": areas, "fields": pd.concat(samples), "plantings": plantings})
+    layers += raster_layers(cluster.gather("Writing the mosaics", mosaics))
+    write_qgis(folder, f"landpest: {len(counties)} counties", areas.crs, areas.total_bounds, layers)
+    return table, summary
+
+
+def _fields(county: CountyRun, pooled: Pooled | None) -> GeoDataFrame:
+    fields = county.layer("fields")
+    if pooled:
+        added = pooled.added_share.get(county.fips, np.zeros(len(fields)))
+        fields = fields_after(fields, pooled.curves, field_values(fields, pooled.curves), added)
+    return with_county(fields, county)
+
+
+def _summary(counties: list[CountyRun], table: pd.DataFrame, pooled: Pooled | None) -> dict[str, Any]:
+    failed = table[table["status"] == "failed"]
+    return {
+        "format_version": FORMAT_VERSION,
+        "batch": {
+            "counties": [each.fips for each in counties],
+            "failed": list(failed["name"]),
+            "pooled": bool(pooled),
+        },
+        "warnings": [f"{row.name}: {row.message}" for row in table.itertuples() if row.message],
+        "fields": {"count": int(table["fields"].sum()), "area_ha": table["field_area_ha"].sum()},
+        "plantings": pooled.figures if pooled else _separate_plans(counties),
+        "versions": versions(),
+    }
+
+
+def _separate_plans(counties: list[CountyRun]) -> dict[str, Any]:
+    plans = [county.summary["plantings"] for county in counties]
+    summed = ("count", "area_ha", "budget_usd", "cost_usd", "benefit_usd", "objective_usd", "upper_bound_usd")
+    total: Any = {key: None if plans[0][key] is None else sum(plan[key] for plan in plans) for key in summed}
+    return {**total, "gap": optimality_gap(total["objective_usd"], total["upper_bound_usd"])}

@@ -1,0 +1,41 @@
+
+import pytest
+import rasterio
+import shapely
+from distributed import LocalCluster
+from rasterio.transform import Affine
+
+from landpest.ingest.counties import find_county
+from landpest.sample.landscape import synthetic_cdl
+
+NEIGHBOURS = ("19069", "19081", "19197", "19033")  # they meet near one point
+CELL_M = 120
+
+
+@pytest.fixture(scope="session")
+def region(tmp_path_factory):
+    """Coarse synthetic land cover over four real counties."""
+    west, south, east, north = shapely.total_bounds([find_county(fips).geometry for fips in NEIGHBOURS])
+    shape = int((north - south + 6000) / CELL_M), int((east - west + 6000) / CELL_M)
+    codes = synthetic_cdl(shape, seed=3)[::-1]
+    path = tmp_path_factory.mktemp("region") / "synthetic_2023.tif"
+    transform = Affine(CELL_M, 0, round(west) - 3000, 0, -CELL_M, round(north) + 3000)
+    with rasterio.open(path, "w", "GTiff", shape[1], shape[0], 1, "EPSG:5070", transform, "uint8") as raster:
+        raster.write(codes, 1)
+    return path
+
+
+@pytest.fixture(scope="session")
+def scheduler():
+    """The address of a real scheduler, with two worker processes, on loopback."""
+    with loopback_cluster(2) as cluster:
+        yield cluster.scheduler_address
+
+
+def loopback_cluster(workers):
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    return LocalCluster(n_workers=workers, threads_per_worker=1, **options)
