@@ -34,17 +34,28 @@ class Entry:
     def __str__(self) -> str:
         return str(self.path)
 
+    def beside(self, suffix: str) -> "Entry | None":
+        """The file of the same name with another suffix, in either case, if there is one."""
+        for spelling in (suffix, suffix.upper()):
+            if self.member is None and self.file.with_suffix(spelling).is_file():
+                return Entry(self.file.with_suffix(spelling))
+            if self.member and (name := str(PurePosixPath(self.member).with_suffix(spelling))) in members(
+                self.file
+            ):
+                return Entry(self.file, name)
+        return None
+
     def size(self) -> int:
         if self.member is None:
             return self.file.stat().st_size
-        with zipfile.ZipFile(self.file) as archive:
-            return archive.getinfo(self.member).file_size
+        return members(self.file)[self.member].file_size
 
     def read(self, most: int) -> bytes:
         if self.member is None:
             return read_bytes(self.file, most)
+        stored = members(self.file)[self.member]
         try:
-            with zipfile.ZipFile(self.file) as archive, archive.open(self.member) as member:
+            with zipfile.ZipFile(self.file) as archive, archive.open(stored) as member:
                 return member.read(most)
         except Exception:  # zipfile passes on whatever its decompressors raise
             raise InputError(f"{self} cannot be unpacked. Unzip the archive, or download it again.") from None
@@ -65,10 +76,11 @@ def entries(path: Path, suffixes: tuple[str, ...]) -> list[Entry]:
     return [Entry(path)]
 
 
-def members(path: Path) -> list[zipfile.ZipInfo]:
+def members(path: Path) -> dict[str, zipfile.ZipInfo]:
+    """By name, with / between folders, where Windows PowerShell writes a backslash."""
     try:
         with zipfile.ZipFile(path) as archive:
-            return archive.infolist()
+            return {PurePosixPath(m.filename.replace("\\", "/")).as_posix(): m for m in archive.infolist()}
     except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
         raise InputError(f"{path} is a truncated or damaged zip archive. Download it again.") from None
 
@@ -79,10 +91,10 @@ def _is_litter(name: str) -> bool:
 
 def _in_zip(path: Path, suffixes: tuple[str, ...]) -> list[Entry]:
     found = set()
-    for member in members(path):
+    for text, member in members(path).items():
         if member.flag_bits & 1:
             raise InputError(f"{path} needs a password. Unzip it, and give the file inside.")
-        name = PurePosixPath(member.filename)
+        name = PurePosixPath(text)
         if not any(map(_is_litter, name.parts)):
             # A geodatabase is a folder, which an archive need not list by itself.
             found |= {str(part) for part in (name, *name.parents) if part.suffix.lower() in suffixes}

@@ -4,15 +4,11 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 
-import numpy as np
-
 from landpest.ingest.legend import FRACTION
-from landpest.ingest.raster_files import RasterFile, open_raster
 from landpest.landscape.classes import CDL_CLASSES, LandClass
 
 FILL = 255  # often no data without being declared so
 
-_CORN_AND_SOYBEAN_RGB = ((255, 211, 0), (38, 112, 0))
 _NLCD = {11, 12, 21, 22, 23, 24, 31, 41, 42, 43, 51, 52, 71, 72, 73, 74, 81, 82, 90, 95}
 _CROPS = (LandClass.CORN, LandClass.SOYBEAN, LandClass.OTHER_AGRICULTURE)
 _LAST_COUNT_THAT_IS_A_CODE = 6
@@ -48,16 +44,6 @@ class Evidence:
     def telling(self) -> bool:
         area_ha = (self.cells.total() - self.cells[FILL]) * self.cell_area_ha
         return area_ha >= _TELLING_HA or self.cdl_colours is False
-
-
-def has_cdl_colours(raster: RasterFile, band: int) -> bool | None:
-    with open_raster(raster.entry) as dataset:
-        try:
-            colours = dataset.colormap(band)
-        except ValueError:
-            return None
-    shown = [colours.get(code, (0, 0, 0))[:3] for code in (1, 5)]
-    return bool(np.allclose(shown, _CORN_AND_SOYBEAN_RGB, 0, 8))
 
 
 def is_picture(bands: list[Counter[int]]) -> bool:
@@ -120,7 +106,7 @@ def _averaged(evidence: Evidence) -> str | None:
     scattered = len(evidence.unknown) > _MOST_UNKNOWN_CODES and unknown_share > 0.002
     if not (scattered or evidence.share([FRACTION]) > 0.002):
         return None
-    if max(evidence.codes) > FILL + 50 or (unknown_share > 0.98 and max(evidence.codes) <= 1):
+    if max(evidence.codes) > FILL + 50 or (unknown_share > 0.9 and max(evidence.codes) <= 1):
         return f"holds measurements or another legend, not the CDL's codes. {_GET_THE_CDL} {_OR_A_TABLE}"
     return (
         f"has values between the CDL's codes in {unknown_share:.1%} of its cells: its classes were averaged by "

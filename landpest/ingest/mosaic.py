@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from landpest.errors import InputError
-from landpest.ingest.diagnosis import FILL, Evidence, diagnose, doubt, has_cdl_colours, is_picture
+from landpest.ingest.diagnosis import FILL, Evidence, diagnose, doubt, is_picture
 from landpest.ingest.legend import FRACTION, Legend, classify
 from landpest.ingest.provenance import Notes
 from landpest.ingest.raster_files import RasterFile
@@ -103,7 +103,7 @@ def _is_foreign(tiles: list[_Tile], grid: Grid, class_table: Legend, notes: Note
     large = [[tile] for tile in tiles if tiles[1:] and tile.cells.total() >= _TILE_JUDGED_ALONE_CELLS]
     foreign = False
     for group in (*large, tiles):
-        evidence = Evidence(_cells(group), grid.cell_area_ha, has_cdl_colours(group[0].raster, group[0].band))
+        evidence = Evidence(_cells(group), grid.cell_area_ha, group[0].raster.cdl_colours)
         finding = diagnose(evidence)
         unlisted = evidence.codes - set(class_table)
         if finding and evidence.share(unlisted) > _MOST_UNLISTED_SHARE * bool(class_table):

@@ -59,13 +59,11 @@ def grown(bounds: Bounds, margin: float) -> Bounds:
     return bounds[0] - margin, bounds[1] - margin, bounds[2] + margin, bounds[3] + margin
 
 
-def usable(crs: Any) -> CRS | None:
-    """A file's CRS, as EPSG:5070 if it is that under any name; None if it does not place the file on Earth."""
-    return _usable(crs.to_wkt()) if crs else None
-
-
 @lru_cache(maxsize=32)
-def _usable(wkt: str) -> CRS | None:
+def usable(wkt: str) -> CRS | None:
+    """A file's CRS, as EPSG:5070 if it is that under any name; None if it does not place the file on Earth."""
+    if not wkt:
+        return None
     x, y = np.array([-2e6, 0, 2e6]), np.array([2.5e6, 0.8e6, 2.5e6])
     try:
         crs = CRS.from_wkt(wkt)

@@ -34,6 +34,7 @@ _SIDE_FILE = re.compile(
 _COMPANION = re.compile(r"confidence|cultivated|frequency", re.IGNORECASE)
 _CACHE_BYTES = 16 * 1024**2  # or GDAL would keep every row that it reads of a national file, at full width
 _VRT_DEPTH = 5
+_CORN_AND_SOYBEAN_RGB = ((255, 211, 0), (38, 112, 0))
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,11 @@ class RasterFile:
     crs: CRS
     transform: Affine
     shape: tuple[int, int]
-    bands: dict[int, str]  # the description of each band that holds data
+    bands: dict[int, str]  # the name of each band that holds data
     alpha_band: int | None
     parts: tuple[str, ...]  # the files that a VRT is made of
     synthetic: bool
+    cdl_colours: bool | None  # whether its colour table is the CDL's; None without one
 
     def bounds(self, crs: CRS) -> projection.Bounds:
         rows, columns = self.shape
@@ -114,7 +116,7 @@ def _explain(entry: Entry, error: BaseException) -> str:
 def _describe(entry: Entry) -> RasterFile:
     parts = _vrt_parts(entry, _VRT_DEPTH)
     with open_raster(entry) as dataset:
-        crs = projection.usable(dataset.crs)
+        crs = projection.usable(dataset.crs.to_wkt() if dataset.crs else "")
         if (
             crs is None
             or dataset.transform.is_identity
@@ -122,11 +124,39 @@ def _describe(entry: Entry) -> RasterFile:
             or not dataset.count
         ):
             raise InputError(_unplaced(entry, dataset))
+        _check_spill_file(entry, dataset)
         alpha = dataset.count if _ends_with_alpha(dataset) else None
-        bands = {band: text or "" for band, text in enumerate(dataset.descriptions, 1) if band != alpha}
+        bands = {band: _band_name(dataset, band) for band in dataset.indexes if band != alpha}
         bands = {band: text for band, text in bands.items() if not _COMPANION.search(text)} or bands
         synthetic = "LANDPEST_SYNTHETIC" in dataset.tags()
-        return RasterFile(entry, crs, dataset.transform, dataset.shape, bands, alpha, parts, synthetic)
+        colours = _has_cdl_colours(dataset)
+        return RasterFile(
+            entry, crs, dataset.transform, dataset.shape, bands, alpha, parts, synthetic, colours
+        )
+
+
+def _check_spill_file(entry: Entry, dataset: DatasetReader) -> None:
+    """A large Erdas raster keeps its cells in an .ige file, whose missing end GDAL reads as background."""
+    if dataset.driver == "HFA" and (spill := entry.beside(".ige")):
+        cells = np.prod(np.ceil(np.divide(dataset.shape, dataset.block_shapes[0])) * dataset.block_shapes[0])
+        if spill.size() < cells * dataset.count * np.dtype(dataset.dtypes[0]).itemsize:
+            raise InputError(f"{spill} is truncated. Download or copy it again.")
+
+
+def _band_name(dataset: DatasetReader, band: int) -> str:
+    """Its description, after the name of the file behind it if it is a VRT's."""
+    source = dataset.tags(band, ns="vrt_sources").get("source_0", "")
+    file_name = "".join(re.findall(r"([^>/\\]*)</SourceFilename>", source))
+    return f"{file_name} {dataset.descriptions[band - 1] or ''}"
+
+
+def _has_cdl_colours(dataset: DatasetReader) -> bool | None:
+    try:
+        colours = dataset.colormap(1)
+    except ValueError:
+        return None
+    shown = [colours.get(code, (0, 0, 0))[:3] for code in (1, 5)]
+    return bool(np.allclose(shown, _CORN_AND_SOYBEAN_RGB, 0, 8))  # the shades vary a little by release
 
 
 def _unplaced(entry: Entry, dataset: DatasetReader) -> str:

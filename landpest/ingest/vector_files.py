@@ -1,13 +1,17 @@
 """Find the layers of a vector file, choose one, and stream its features."""
 
 import json
+import logging
 import re
+import sqlite3
 import struct
+import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import fiona
 from fiona._err import CPLE_BaseError
@@ -39,6 +43,7 @@ _LARGEST_CHECKED_JSON_BYTES = 32 * 1024**2  # a larger one is streamed as it is
 class Layer:
     entry: Entry
     features: fiona.Collection
+    crs_wkt: str
 
 
 @contextmanager
@@ -53,10 +58,34 @@ def open_layer(path: Path, kinds: tuple[str, ...]) -> Iterator[Layer]:
             for entry in _datasets(file):
                 for name, layer in _layers(entry, stack):
                     layers[name if name not in layers else str(entry.path.relative_to(file))] = layer
-            yield _choose(layers, wanted, kinds, file)
+            layer = _choose(layers, wanted, kinds, file)
+            with _logged_errors_raised():
+                yield layer
     except (FionaError, CPLE_BaseError, UnicodeError, json.JSONDecodeError) as error:
         reason = error.__cause__ or error
         raise InputError(f"{file} is truncated or damaged. Save it again. (GDAL says: {reason})") from None
+
+
+@contextmanager
+def _logged_errors_raised() -> Iterator[None]:
+    """Where a file breaks off, Fiona only logs GDAL's error and ends the features early."""
+    errors: list[str] = []
+    thread = threading.get_ident()
+
+    def note(record: logging.LogRecord) -> bool:
+        from_geos = "Exception:" in record.getMessage()  # about one invalid polygon, which is repaired later
+        if record.levelno >= logging.ERROR and record.thread == thread and not from_geos:
+            errors.append(record.getMessage())
+        return True
+
+    logger = logging.getLogger("fiona._env")
+    logger.addFilter(note)
+    try:
+        yield
+    finally:
+        logger.removeFilter(note)
+    if errors:
+        raise FionaError(errors[0])
 
 
 def _datasets(file: Path) -> list[Entry]:
@@ -69,7 +98,7 @@ def _datasets(file: Path) -> list[Entry]:
             "geodatabase, zipped or not."
         )
     for archive in {entry.file for entry in found if entry.member}:
-        if sum(member.file_size for member in members(archive)) > limits.MAX_UNPACKED_BYTES:
+        if sum(member.file_size for member in members(archive).values()) > limits.MAX_UNPACKED_BYTES:
             raise InputError(
                 f"{archive} unpacks to over {limits.MAX_UNPACKED_BYTES / 1024**3:g} GB, too much to search "
                 "in place. Unzip it, and give the file or .gdb folder inside."
@@ -85,15 +114,24 @@ def _layers(entry: Entry, stack: ExitStack) -> Iterator[tuple[str, Layer]]:
         source = stack.enter_context(fiona.MemoryFile(kml_as_geojson(_whole(entry), entry.path))).name
     elif entry.suffix.endswith("json") and entry.size() <= _LARGEST_CHECKED_JSON_BYTES:
         source = stack.enter_context(fiona.MemoryFile(_checked_json(entry))).name
-    elif entry.suffix == ".gpkg" and not entry.member and not entry.read(16).startswith(b"SQLite"):
-        raise InputError(f"{entry} is not a GeoPackage, whatever its name says. Save it again.")
-    drivers = _DRIVERS[entry.suffix]
-    first = stack.enter_context(fiona.open(source, enabled_drivers=drivers))
+    elif entry.suffix == ".gpkg" and not entry.member:
+        _check_geopackage(entry.file)
+    first = _open(entry, source, None, stack)  # before listlayers, which would try every driver
     if entry.suffix not in (".gpkg", ".gdb"):
-        yield entry.path.stem, Layer(entry, first)
+        yield entry.path.stem, first
         return
     for name in fiona.listlayers(source):
-        yield name, Layer(entry, stack.enter_context(fiona.open(source, layer=name, enabled_drivers=drivers)))
+        yield name, _open(entry, source, name, stack)
+
+
+def _open(entry: Entry, source: str, name: str | None, stack: ExitStack) -> Layer:
+    try:
+        features = stack.enter_context(fiona.open(source, layer=name, enabled_drivers=_DRIVERS[entry.suffix]))
+        return Layer(entry, features, features.crs_wkt)
+    except (ValueError, SystemError, UnboundLocalError):  # how Fiona fails on a garbled header or .prj
+        raise InputError(
+            f"{entry} is truncated or damaged, or not what its name says. Save it again."
+        ) from None
 
 
 def _choose(layers: dict[str, Layer], wanted: str | None, kinds: tuple[str, ...], file: Path) -> Layer:
@@ -153,10 +191,19 @@ def _unify_types(rows: list[dict[str, Any]]) -> None:
                 row[key] = json.dumps(row[key], ensure_ascii=False)
 
 
+def _check_geopackage(path: Path) -> None:
+    """Fiona can crash on one whose list of tables is damaged."""
+    try:
+        with closing(sqlite3.connect(f"file:{quote(str(path))}?immutable=1", uri=True)) as base:
+            base.execute("SELECT * FROM sqlite_master").fetchall()
+    except (sqlite3.Error, UnicodeError):
+        raise InputError(f"{path} is truncated or damaged, or not a GeoPackage. Save it again.") from None
+
+
 def _check_shapefile(shp: Entry) -> None:
     """GDAL reads what is left of a cut-off shapefile without complaint."""
     for suffix in (".shp", ".shx", ".dbf"):
-        part = shapefile_part(shp, suffix)
+        part = shp.beside(suffix)
         if part is None:
             raise InputError(f"{shp} lacks its {suffix} file. Keep all of a shapefile's files together.")
         header = part.read(32).ljust(32, b"\xff")
@@ -164,12 +211,3 @@ def _check_shapefile(shp: Entry) -> None:
         promised = start + records * width if suffix == ".dbf" else 2 * int.from_bytes(header[24:28])
         if part.size() < promised:
             raise InputError(f"{part} is truncated or damaged. Copy or save the shapefile again.")
-
-
-def shapefile_part(shp: Entry, suffix: str) -> Entry | None:
-    for spelling in (suffix, suffix.upper()):
-        if shp.member is None and shp.file.with_suffix(spelling).is_file():
-            return Entry(shp.file.with_suffix(spelling))
-        if shp.member and (name := shp.member[:-4] + spelling) in (m.filename for m in members(shp.file)):
-            return Entry(shp.file, name)
-    return None

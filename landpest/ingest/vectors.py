@@ -5,12 +5,12 @@ import json
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import shapely
-from fiona import Feature
+from fiona import Geometry
 from geopandas import GeoDataFrame
 from rasterio.crs import CRS
 from shapely.geometry import shape
@@ -20,12 +20,19 @@ from landpest.errors import InputError
 from landpest.ingest import projection
 from landpest.ingest.projection import Bounds
 from landpest.ingest.provenance import Notes
-from landpest.ingest.vector_files import Layer, open_layer, shapefile_part
+from landpest.ingest.vector_files import Layer, open_layer
 from landpest.landscape.coverage import Geometries
 
 _KINDS = {"streams": ("LineString", "Polygon")}  # every other role needs polygons
-_MOST_LOOKED_THROUGH = 5_000
+_FARTHEST_M = 1e9  # a point beyond is not on Earth
+_MOST_READ_WHOLE = 5_000
 _LONGEST_EDGE_DEGREES = 0.02  # a longer one, such as a state line along a parallel, bends when projected
+
+
+class _Feature(NamedTuple):
+    id: int
+    geometry: Any  # None where it cannot be read
+    values: list[Any]
 
 
 def read_features(path: Path, role: str, crs: CRS, bounds: Bounds | None, notes: Notes) -> GeoDataFrame:
@@ -33,18 +40,16 @@ def read_features(path: Path, role: str, crs: CRS, bounds: Bounds | None, notes:
     kinds = _KINDS.get(role, ("Polygon",))
     with open_layer(path, kinds) as layer:
         source_crs = _crs_of(layer, notes)
-        if bounds is not None:
-            _count_shapeless(layer, notes)
-        features = _features(layer, bounds and projection.moved_bounds(bounds, crs, source_crs))
+        features = _features(layer, bounds and projection.moved_bounds(bounds, crs, source_crs), notes)
         columns = _columns(layer, features)
-    drawn = np.array([_geometry(feature) for feature in features], dtype=object)
+    drawn = np.array([feature.geometry for feature in features], dtype=object)
     if source_crs.is_geographic:
         drawn = _with_short_edges(drawn, path)
     geometries = _repaired(projection.moved(drawn, source_crs, crs), kinds, path, notes)
     frame = GeoDataFrame(columns, geometry=list(geometries), crs=crs.to_wkt())
-    frame.index = pd.Index([int(feature.id) for feature in features])
-    checksum = hashlib.sha256(b"".join(filter(None, shapely.to_wkb(drawn))))
-    checksum.update(repr([list(feature.properties.values()) for feature in features]).encode())
+    frame.index = pd.Index([feature.id for feature in features])
+    checksum = hashlib.sha256(b"".join(shapely.to_wkb(drawn)))
+    checksum.update(repr([feature.values for feature in features]).encode())
     notes.add_part(role, layer.entry, "features read", checksum.hexdigest())
     return frame[~shapely.is_missing(geometries)]
 
@@ -59,8 +64,7 @@ def locate(path: Path, role: str) -> tuple[Bounds, CRS]:
 def _crs_of(layer: Layer, notes: Notes) -> CRS:
     if next(iter(layer.features), None) is None:
         raise InputError(f"{layer.entry} has no features. Check that the layer's edits were saved.")
-    stated = layer.features.crs
-    crs = projection.usable(stated) if "Undefined" not in layer.features.crs_wkt else None
+    crs = None if "Undefined" in layer.crs_wkt else projection.usable(layer.crs_wkt)
     if crs is not None:
         return crs
     if shapely.box(-125, 24, -66, 50).covers(shapely.box(*layer.features.bounds)):
@@ -74,34 +78,48 @@ def _crs_of(layer: Layer, notes: Notes) -> CRS:
     )
 
 
-def _count_shapeless(layer: Layer, notes: Notes) -> None:
-    """A search by bounds never meets these features. A file too large to look through goes unchecked."""
-    total = len(layer.features)
-    count = sum(not feature.geometry for feature in layer.features) if total <= _MOST_LOOKED_THROUGH else 0
-    if count == total:
-        raise InputError(f"{layer.entry} has no geometry that can be read. Export the layer again.")
-    if count:
-        notes.warnings.append(
-            f"{layer.entry}: features with no geometry are left out ({count:,} of {total:,})."
-        )
-
-
-def _features(layer: Layer, bounds: Bounds | None) -> list[Feature]:
+def _features(layer: Layer, bounds: Bounds | None, notes: Notes) -> list[_Feature]:
     if bounds is not None and not np.isfinite(bounds).all():
         return []
-    features = list(islice(layer.features.filter(bbox=bounds), limits.MAX_FIELDS + 1))
-    if len(features) > limits.MAX_FIELDS:
+    # GDAL's search by bounds passes over broken geometries in silence, so a small file is read whole.
+    whole = bounds is None or len(layer.features) <= _MOST_READ_WHOLE
+    found = layer.features.filter(bbox=None if whole else bounds)
+    names = list(layer.features.schema["properties"])
+    read = [
+        _Feature(
+            int(feature.id), _geometry(feature.geometry), [feature.properties.get(name) for name in names]
+        )
+        for feature in islice(found, limits.MAX_FIELDS + 1)
+    ]
+    if len(read) > limits.MAX_FIELDS:
         raise InputError(
             f"{layer.entry} has more features in the study area than the limit of {limits.MAX_FIELDS:,}. "
             "Choose a smaller area, or run county by county with `landpest batch`."
         )
-    return sorted(features, key=lambda feature: int(feature.id))  # a spatial index has an order of its own
+    features = [feature for feature in read if feature.geometry is not None]
+    if read and not features:
+        raise InputError(f"{layer.entry} has no geometry that can be read. Export the layer again.")
+    if lost := len(read) - len(features):
+        notes.warnings.append(
+            f"{layer.entry}: features with no geometry are left out ({lost:,} of {len(read):,})."
+        )
+    if bounds is not None and features:
+        near = shapely.STRtree([feature.geometry for feature in features]).query(shapely.box(*bounds))
+        features = [features[position] for position in near]
+    return sorted(features, key=lambda feature: feature.id)  # a spatial index has an order of its own
 
 
-def _geometry(feature: Feature) -> Any:
+def _geometry(drawn: Geometry | None) -> Any:
     try:
-        return shape(feature.geometry) if feature.geometry else None
-    except (ValueError, shapely.errors.ShapelyError):  # such as a ring of two points
+        if drawn is None or not drawn.type.endswith("Polygon"):
+            return None if drawn is None else shape(drawn)
+        # Several times faster than shape(), which tells on a county's ten thousand fields.
+        parts = [drawn.coordinates] if drawn.type == "Polygon" else drawn.coordinates
+        polygons = [
+            shapely.polygons(rings[0], [*map(shapely.linearrings, rings[1:])] or None) for rings in parts
+        ]
+        return polygons[0] if len(polygons) == 1 else shapely.multipolygons(polygons)
+    except (ValueError, IndexError, shapely.errors.ShapelyError):  # such as a ring of two points
         return None
 
 
@@ -119,7 +137,7 @@ def _with_short_edges(geometries: Geometries, path: Path) -> Geometries:
 
 def _repaired(geometries: Geometries, kinds: tuple[str, ...], path: Path, notes: Notes) -> Geometries:
     """Valid geometries of the kinds wanted, and None for the rest."""
-    geometries[~np.isfinite(shapely.length(geometries))] = None
+    geometries[~(np.abs(shapely.bounds(geometries)) < _FARTHEST_M).all(axis=1)] = None
     for position in np.flatnonzero(
         shapely.get_type_id(geometries) == shapely.GeometryType.GEOMETRYCOLLECTION
     ):
@@ -154,16 +172,15 @@ def _merged(collection: Any, kinds: tuple[str, ...]) -> Any:
     return None
 
 
-def _columns(layer: Layer, features: list[Feature]) -> dict[str, Any]:
-    undeclared = layer.entry.suffix == ".shp" and shapefile_part(layer.entry, ".cpg") is None
-    rows = [dict(feature.properties) for feature in features]
+def _columns(layer: Layer, features: list[_Feature]) -> dict[str, Any]:
+    from_shapefile = layer.entry.suffix == ".shp"
+    names = ["user_geometry" if name == "geometry" else name for name in layer.features.schema["properties"]]
     return {
-        "user_geometry" if name == "geometry" else name: _column([row.get(name) for row in rows], undeclared)
-        for name in layer.features.schema["properties"]
+        name: _column([f.values[index] for f in features], from_shapefile) for index, name in enumerate(names)
     }
 
 
-def _column(values: list[Any], undeclared_encoding: bool) -> Any:
+def _column(values: list[Any], from_shapefile: bool) -> Any:
     """Whole numbers, numbers, true or false, or text: what a GeoPackage can hold."""
     types = {type(value) for value in values if value is not None}
     if types == {int} and all(abs(value or 0) < 2**63 for value in values):
@@ -172,11 +189,11 @@ def _column(values: list[Any], undeclared_encoding: bool) -> Any:
         return pd.array(values, "boolean")
     if float in types and types <= {int, float}:
         return np.array(values, float)
-    return np.array([_text(value, undeclared_encoding) for value in values], dtype=object)
+    return np.array([_text(value, from_shapefile) for value in values], dtype=object)
 
 
-def _text(value: Any, undeclared_encoding: bool) -> str | None:
-    if isinstance(value, str) and undeclared_encoding:
+def _text(value: Any, from_shapefile: bool) -> str | None:
+    if isinstance(value, str) and from_shapefile:
         with suppress(UnicodeError):  # UTF-8, read as Latin-1 for want of a .cpg file
             return value.encode("latin-1").decode()
     if value is None or isinstance(value, str):

@@ -1,5 +1,6 @@
 """The same land, in every kind of file, gives the same classes."""
 
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -33,7 +34,14 @@ def vrt_beside_its_source():
     return Path(vrt("both/cdl.vrt", "cdl.tif")).parent
 
 
+def zipped_by_powershell():
+    with zipfile.ZipFile("cdl.zip", "w") as archive:
+        archive.writestr("folder\\cdl.tif", raster().read_bytes())
+    return "cdl.zip"
+
+
 FORMS = {
+    "backslashes in a zip": zipped_by_powershell,
     "odd path": lambda: raster("Peña's [2] #1 100% !a/CDL.TIFF"),
     "erdas": lambda: raster("cdl.IMG", driver="HFA"),
     "ascii grid": lambda: raster("cdl.asc", driver="AAIGrid"),
@@ -143,7 +151,10 @@ def test_refusals(make, message):
 
 
 def test_an_erdas_file_needs_its_spill_file():
-    raster("cdl.img", driver="HFA", USE_SPILL="YES").with_suffix(".ige").unlink()
+    spill = raster("cdl.img", driver="HFA", USE_SPILL="YES").with_suffix(".ige")
+    written(spill, spill.read_bytes()[:-5000])
+    refused(r"\.ige is truncated", "cdl.img")
+    spill.unlink()
     refused(r"\.ige file", "cdl.img")
 
 

@@ -9,6 +9,7 @@ import pytest
 import shapely
 
 from landpest import limits
+from landpest.ingest import vectors
 from tests.ingest.makers import load, refused, square, vector, written, zipped
 
 NAMES = ["Peña", "B"]
@@ -118,6 +119,19 @@ def test_a_feature_of_misspelt_type_is_not_lost():
     assert len(load(fields=written("f.geojson", text)).fields) == 2
 
 
+def test_a_ring_that_is_not_closed_is_not_taken_for_damage():
+    around = square(-3000, -3000, 12_000).exterior.coords[:-1]
+    across = [
+        (x + dx, y + dy)
+        for x, y in square().exterior.coords[:1]
+        for dx, dy in ((-9e3, 0), (9e3, 0), (9e3, 99))
+    ]
+    content = json.loads(vector("f.geojson").read_text("utf-8"))
+    for feature, ring in zip(content["features"], (around, across), strict=True):
+        feature["geometry"]["coordinates"] = [ring]
+    assert len(load(existing=written("f.geojson", json.dumps(content))).existing) == 2
+
+
 def test_degrees_without_a_crs_warn():
     inputs = load(fields=without(named("f.shp", 4326), ".prj"))
     assert len(inputs.fields) == 2 and "longitude and latitude" in inputs.warnings[0]
@@ -142,6 +156,8 @@ def geojson(geometry, **more):
         (lambda: cut(named("f.shp"), ".shp"), "f.shp is truncated"),
         (lambda: cut(named("f.shp"), ".dbf"), "f.dbf is truncated"),
         (lambda: cut(named("f.gpkg"), ".gpkg"), "truncated or damaged"),
+        (lambda: written("f.fgb", named("f.fgb").read_bytes()[:50]), "truncated or damaged"),
+        (lambda: written("f.fgb", named("f.fgb").read_bytes()[:-20]), "truncated or damaged"),
         (lambda: cut(named("f.geojson"), ".geojson"), "cut off"),
         (lambda: cut(kml(), ".kml"), "damaged KML"),
         (lambda: written("f.json", "[1]"), "not GeoJSON"),
@@ -167,5 +183,6 @@ def test_limits(monkeypatch):
 
 
 def test_features_far_away_are_not_read(monkeypatch):
+    monkeypatch.setattr(vectors, "_MOST_READ_WHOLE", 2)
     monkeypatch.setattr(limits, "MAX_FIELDS", 1)
     assert len(load(fields=vector("f.gpkg", [square(), square(50_000), square(60_000)])).fields) == 1

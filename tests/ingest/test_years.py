@@ -1,7 +1,9 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
-from tests.ingest.makers import classes, codes, load, raster, refused
+from tests.ingest.makers import classes, codes, load, raster, refused, vrt, written
 
 THREE = np.array([codes(seed) for seed in range(3)])
 
@@ -26,6 +28,14 @@ def test_years_come_oldest_first(make):
     assert inputs.land.years == (2019, 2020, 2021)
     np.testing.assert_array_equal(inputs.land.history, classes(THREE))
     assert inputs.warnings == []
+
+
+def test_a_vrt_s_bands_have_the_years_of_their_files():
+    new, old = (
+        Path(vrt("s.vrt", raster(f"cdl_{year}.tif").name)).read_text("utf-8") for year in (2021, 2018)
+    )
+    second_band = old[old.index("<VRTRasterBand") :].replace('band="1"', 'band="2"')
+    assert load(written("s.vrt", new.replace("</VRTDataset>", second_band))).land.years == (2018, 2021)
 
 
 def test_four_unnamed_bands_are_years_not_a_picture():
