@@ -6,3 +6,8 @@ KG_PER_BUSHEL = 27.2155  # soybean, 60 lb
 M_PER_FOOT = 0.3048
 M_PER_MILE = 1609.344
 KG_HA_PER_BU_AC = KG_PER_BUSHEL / HA_PER_ACRE
+
+
+def both_areas(area_ha: float) -> str:
+    """For text that is stored, and so must serve readers of either system."""
+    return f"{round(area_ha, 2):,g} ha ({round(area_ha / HA_PER_ACRE, 1):,g} ac)"

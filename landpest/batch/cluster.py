@@ -15,6 +15,11 @@ Key = TypeVar("Key")
 _WORKER_BYTES = 2 * 1024**3
 _CONNECT_S = 10
 _WAIT_FOR_WORKER_S = 120
+# Dask has glibc hand back freed memory at once, which makes every temporary array a round of page faults.
+_KEEP_FREED_MEMORY = {
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 256 * 1024**2,
+    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 32 * 1024**2,
+}
 
 
 class Cluster:
@@ -81,6 +86,7 @@ def open_cluster(
     scheduler: str | None, workers: int | None, tasks: int, progress: Progress
 ) -> Iterator[Cluster]:
     try:
+        import dask
         import distributed
     except ImportError:
         raise LandpestError(
@@ -93,6 +99,7 @@ def open_cluster(
             from dask.system import CPU_COUNT
             from distributed.system import MEMORY_LIMIT
 
+            stack.enter_context(dask.config.set(_KEEP_FREED_MEMORY))
             local = distributed.LocalCluster(
                 n_workers=workers or max(1, min(CPU_COUNT, MEMORY_LIMIT // _WORKER_BYTES, tasks)),
                 threads_per_worker=1,

@@ -3,11 +3,12 @@
 import textwrap
 from collections.abc import Mapping
 from itertools import groupby
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any
 
 import tomli_w
 
+from landpest.plain import plain
 from landpest.results import FORMAT_VERSION
 from landpest.settings import describe_settings
 from landpest.settings.spec import Description
@@ -28,13 +29,6 @@ def write_settings(path: Path, values: Mapping[str, Any], heading: str) -> None:
                 _assignment(described.key, values[described.key]),
             ]
     path.write_text("\n".join(lines) + "\n", encoding="utf-8", errors="replace", newline="\n")
-
-
-def plain(value: Any) -> Any:
-    """A setting's value as TOML and JSON can hold it."""
-    if isinstance(value, tuple | list):
-        return [plain(each) for each in value]
-    return value.as_posix() if isinstance(value, PurePath) else value
 
 
 def _explanation(described: Description) -> str:

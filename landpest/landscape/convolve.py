@@ -46,7 +46,9 @@ class Neighbourhood:
         centred = left @ (quadrant @ _cosines(across, self.half[1]).T).astype(self.dtype)
         if not shift:
             return np.asarray(centred)
-        delay = np.exp(-2j * np.pi * (down[:, None] * self.half[0] + across * self.half[1]))
+        delay = np.outer(
+            np.exp(-2j * np.pi * down * self.half[0]), np.exp(-2j * np.pi * across * self.half[1])
+        )
         return np.asarray(centred * delay, dtype=np.result_type(self.dtype, np.complex64))
 
 

@@ -56,18 +56,19 @@ def _crop_sequences(land: LandCover, fewest: float) -> Integers:
 def _split_oversize(labels: Integers, most: float, necks: range) -> Integers:
     boxes = ndimage.find_objects(labels)
     oversize = np.flatnonzero(np.bincount(labels.ravel())[1:] > most)
+    # Each part is a window on the labels and a mask in it, so that its work shrinks with it.
+    waiting = [(labels[boxes[index]], labels[boxes[index]] == index + 1) for index in oversize]
     count = len(boxes)
-    for index in oversize:
-        window = labels[boxes[index]]
-        waiting = [window == index + 1]
-        while waiting:
-            field = waiting.pop()
-            if field.sum() <= most:
-                count += 1
-                window[field] = count
-            else:
-                parts = _split(field, most, necks)
-                waiting.extend(parts == part for part in range(1, parts.max() + 1))
+    while waiting:
+        window, field = waiting.pop()
+        if field.sum() <= most:
+            count += 1
+            window[field] = count
+            continue
+        parts = _split(field, most, necks)
+        waiting += [
+            (window[box], parts[box] == part) for part, box in enumerate(ndimage.find_objects(parts), 1)
+        ]
     return labels
 
 

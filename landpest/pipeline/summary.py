@@ -1,6 +1,5 @@
 """The figures of summary.json."""
 
-import math
 import platform
 from functools import cache
 from importlib.metadata import version
@@ -13,6 +12,7 @@ import rasterio
 from landpest.landscape.classes import CLASS_NAMES, LandClass
 from landpest.pipeline.returns import county_threshold, value_curve
 from landpest.pipeline.survey import WELL_COVERED, Survey, crop_cells, soybean_years
+from landpest.plain import plain
 from landpest.planting.plan import Plan
 from landpest.results import FORMAT_VERSION
 from landpest.settings import Settings
@@ -110,14 +110,3 @@ def versions() -> dict[str, str]:
         **libraries,
         "gdal": rasterio.__gdal_version__,
     }
-
-
-def plain(value: Any) -> Any:
-    """The same, in the types that JSON has."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {key: plain(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

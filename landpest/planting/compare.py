@@ -34,7 +34,7 @@ def greedy_order(
     problem: Problem, cost_usd: Floats, most_usd: float, allowed: Flags, locked: Flags
 ) -> Integers:
     by_cost = replace(problem, size=cost_usd, capacity=most_usd, bonus=np.zeros(problem.sites))
-    taken, _ = Draft(by_cost, locked, allowed).fill()
+    taken, _ = Draft(by_cost, locked, allowed).fill(least_usd=1e-9)  # the simpler ways take such sites too
     return np.append(np.flatnonzero(locked), taken).astype(int)
 
 

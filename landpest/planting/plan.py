@@ -14,6 +14,7 @@ from landpest.planting.costs import break_even_usd_ha_yr
 from landpest.planting.goals import Choice, locks, total_budget
 from landpest.planting.problem import NOTHING_USD, Problem
 from landpest.settings import Settings
+from landpest.units import HA_PER_ACRE, both_areas
 
 _MOSTLY_USED = 0.9
 
@@ -86,7 +87,10 @@ def _reason(problem: Problem, candidates: GeoDataFrame, settings: Settings) -> s
         if chosen.any() or not allowed.any():
             return None if chosen.any() else "Every candidate is locked out."
         least = candidates["break_even_usd_ha_yr"][allowed].min()
-        return f"No site repays its cost. The best would if its other services were worth ${least:,.0f}/ha a year."
+        return (
+            "No site repays its cost. The best would if its other services were worth "
+            f"${least:,.0f}/ha (${least * HA_PER_ACRE:,.0f}/ac) a year."
+        )
     if problem.size[chosen].sum() >= _MOSTLY_USED * problem.capacity and chosen.any():
         return None
     if not allowed.any():
@@ -97,7 +101,7 @@ def _reason(problem: Problem, candidates: GeoDataFrame, settings: Settings) -> s
         )
     smallest = problem.size[useful & ~chosen].min(initial=np.inf)
     if np.isfinite(smallest) and smallest > problem.capacity - problem.size[chosen].sum():
-        size = f"covers {smallest:,.2f} ha" if settings.goal == "area" else f"costs ${smallest:,.0f}"
+        size = f"covers {both_areas(smallest)}" if settings.goal == "area" else f"costs ${smallest:,.0f}"
         return f"The smallest useful site outside the plan {size}, which is more than is left."
     return "The rest is left unused, because no further site both fits and adds anything."
 

@@ -10,6 +10,7 @@ from landpest.arrays import Integers
 from landpest.landscape.coverage import Geometries
 from landpest.planting.edges import CLEARANCE_M
 from landpest.settings import PlantingSettings
+from landpest.units import both_areas
 
 _PAPER_SMALLEST_HA = 5.0
 
@@ -28,9 +29,12 @@ def screen_fields(
         steps.append({"filter": name, "count": int(kept.sum())})
 
     if settings.screen == "none":
-        keep(f"at least {settings.eligible_field_ha:g} ha", fields["area_ha"] >= settings.eligible_field_ha)
+        keep(
+            f"at least {both_areas(settings.eligible_field_ha)}",
+            fields["area_ha"] >= settings.eligible_field_ha,
+        )
         return np.flatnonzero(kept), steps
-    keep(f"over {_PAPER_SMALLEST_HA:g} ha", fields["area_ha"] > _PAPER_SMALLEST_HA)
+    keep(f"over {both_areas(_PAPER_SMALLEST_HA)}", fields["area_ha"] > _PAPER_SMALLEST_HA)
     share = fields["natural_share"]
     keep("natural share in the lowest quarter", share <= share[kept].quantile(0.25))
     planted: Any = (

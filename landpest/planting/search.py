@@ -68,11 +68,11 @@ class Draft:
                 return None
         return (int(sites[best]), float(self._remembered[sites[best]])) if sites.size else None
 
-    def fill(self, largest_first: bool = False) -> tuple[list[int], float]:
+    def fill(self, largest_first: bool = False, least_usd: float = NOTHING_USD) -> tuple[list[int], float]:
         """Add sites until none fits. Returns them in order, and their gain."""
         taken: list[int] = []
         total, next_refresh = 0.0, 16
-        while found := self.pick(per_size=not (largest_first and not taken)):
+        while found := self.pick(not (largest_first and not taken), least_usd):
             self.toggle(found[0])
             taken.append(found[0])
             total += found[1]

@@ -1,0 +1,106 @@
+"""Whole commands on Polk County. Run: python -m tests.benchmarks.bench_run"""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from rasterio.transform import Affine
+from rasterio.windows import Window
+
+import landpest
+from landpest.export.report import write_report
+from tests.benchmarks.bench_share import patch_centres, rasterstats_shares, write_natural
+from tests.benchmarks.measure import LANDPEST, command_cost, real_file, seconds, verdict
+
+NATIONAL_SHAPE, NATIONAL_CORNER = (96_523, 153_811), (-2_356_095, 3_172_605)
+
+
+def run_cost(cdl, folder, repeats=5):
+    return command_cost(
+        *LANDPEST, "run", cdl, "--county", "19153", "--out", folder / "out", "--overwrite", repeats=repeats
+    )
+
+
+def write_cdl(path, shape, transform, codes, window=None):
+    storage = {
+        "tiled": True,
+        "blockxsize": 512,
+        "blockysize": 512,
+        "compress": "lzw",
+        "sparse_ok": True,
+        "bigtiff": "yes",
+    }
+    with rasterio.open(
+        path, "w", "GTiff", shape[1], shape[0], 1, "EPSG:5070", transform, "uint8", **storage
+    ) as file:
+        file.write(codes, 1, window=window)
+    return path
+
+
+def national_and_clip(codes, transform, folder):
+    """Polk amid copies of itself, in a file of the national size (empty further out), and clipped with its buffer."""
+    height, width = codes.shape
+    copies = np.tile(codes, (7, 7))
+    corner = transform @ Affine.translation(-3 * width, -3 * height)
+    national = Affine(30, 0, NATIONAL_CORNER[0], 0, -30, NATIONAL_CORNER[1])
+    column, row = (round(each) for each in ~national @ (corner.c, corner.f))
+    whole = write_cdl(
+        folder / "national_2023.tif",
+        NATIONAL_SHAPE,
+        national,
+        copies,
+        Window(column, row, 7 * width, 7 * height),
+    )
+    clip = copies[3 * height - 90 : 4 * height + 90, 3 * width - 90 : 4 * width + 90]
+    return whole, write_cdl(
+        folder / "clip_2023.tif", clip.shape, transform @ Affine.translation(-90, -90), clip
+    )
+
+
+def main():
+    polk = real_file("cdl_2023_19153.tif")
+    with rasterio.open(polk) as file:
+        codes, transform = file.read(1), file.transform
+    with tempfile.TemporaryDirectory() as name:
+        folder, land = Path(name), landpest.read_landcover(polk)
+        layer, points = write_natural(land, folder / "natural.tif"), patch_centres(land)[1]
+        peer = seconds(lambda: rasterstats_shares(points, layer, land.grid.transform), 3)
+        run = run_cost(polk, folder)
+        verdict(
+            "Polk, faster than rasterstats, under 1 GB",
+            f"{run}; rasterstats {peer:.1f} s",
+            run.seconds < peer and run.peak_mb < 1000,
+        )
+        saved = landpest.open_run(folder / "out")
+        report = seconds(lambda: write_report(saved, folder / "report.html"), 1)
+        verdict(
+            "Polk without the report, under 6 s", f"{run.seconds - report:.2f} s", run.seconds - report < 6
+        )
+        verdict("the report, under 2 s", f"{report:.2f} s", report < 2)
+
+        fine = codes.repeat(3, 0).repeat(3, 1)
+        cost = run_cost(
+            write_cdl(folder / "fine_2024.tif", fine.shape, transform @ Affine.scale(1 / 3), fine), folder, 1
+        )
+        cell = landpest.open_run(folder / "out").summary["study_area"]["cell_size_m"]
+        ratio = cost.seconds / run.seconds
+        verdict(
+            "Polk at 10 m, under 9 times, under 2 GB",
+            f"{cost}; {ratio:.1f} times",
+            cell == 10 and ratio < 9 and cost.peak_mb < 2000,
+        )
+
+        national, clip = (run_cost(path, folder) for path in national_and_clip(codes, transform, folder))
+        ratios = national.seconds / clip.seconds, national.peak_mb / clip.peak_mb
+        verdict(
+            "from a national-size file, under 1.2 times", f"{national}; from a clip {clip}", max(ratios) < 1.2
+        )
+
+    for target, arguments in ((0.3, ["--help"]), (1, ["advise", "--aphids", "40", "--enemies", "1"])):
+        cost = command_cost(*LANDPEST, *arguments, repeats=9)
+        verdict(f"{arguments[0]}, under {target} s", f"{cost.seconds:.2f} s", cost.seconds < target)
+
+
+if __name__ == "__main__":
+    main()

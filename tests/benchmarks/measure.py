@@ -1,0 +1,69 @@
+"""Timing and memory of functions and of whole commands."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+import psutil
+
+LANDPEST = [sys.executable, "-m", "landpest"]
+
+
+@dataclass
+class Cost:
+    seconds: float
+    peak_mb: float  # of the largest single process
+
+    def __str__(self):
+        return f"{self.seconds:.2f} s, {self.peak_mb:.0f} MB"
+
+
+def real_file(name):
+    folder = os.environ.get("LANDPEST_TEST_DATA") or sys.exit(
+        "Set LANDPEST_TEST_DATA to the folder of real files."
+    )
+    return Path(folder).resolve() / "cdl" / name
+
+
+def seconds(function, repeats=7):
+    """The median time of a call."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        function()
+        times.append(time.perf_counter() - start)
+    return median(times)
+
+
+def command_cost(*command, repeats=3):
+    """The median time of a command, start-up included, and the highest memory seen."""
+    costs = [_once([str(word) for word in command]) for _ in range(repeats)]
+    return Cost(median(cost.seconds for cost in costs), max(cost.peak_mb for cost in costs))
+
+
+def _once(command):
+    with tempfile.TemporaryFile() as log:
+        start, peak, family, polls = time.perf_counter(), 0, [], 0
+        process = psutil.Popen(command, stdout=log, stderr=subprocess.STDOUT)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                if polls % 100 == 0:
+                    family = [process, *process.children(recursive=True)]
+                peak = max(peak, *(member.memory_info().rss for member in family))
+            polls += 1
+            time.sleep(0.01)
+        elapsed = time.perf_counter() - start
+        if process.returncode:
+            log.seek(0)
+            sys.exit(log.read().decode(errors="replace"))
+    return Cost(elapsed, peak / 1e6)
+
+
+def verdict(work, figures, met):
+    print(f"{'met   ' if met else 'MISSED'}  {work}: {figures}", flush=True)
