@@ -6,6 +6,7 @@ from typing import Any
 
 from landpest.export.measures import MEASURES, MISSING, Measures, counted, dollars, number, percent
 from landpest.export.report_tables import Table
+from landpest.model.thresholds import THRESHOLD_CAVEAT
 from landpest.results import Results
 
 POLICY_NAMES = {
@@ -17,8 +18,8 @@ POLICY_NAMES = {
     "best_plan": "Best plan for both counts",
 }
 SCENARIO = (
-    "This is a scenario. No source gives figures for resistance in the soybean aphid, so it shows what would "
-    "follow from the assumptions, not what will happen."
+    "This is a scenario. The model's sources have no figures for resistance in the soybean aphid, so it shows what "
+    "would follow from the assumptions, not what will happen."
 )
 
 
@@ -56,7 +57,7 @@ def _draws(results: Results) -> Finding:
     risk = results.summary["risk"]
     draws, preset = risk["draws"], risk["options"]["preset"]
     fixed, resolved = draws["plan_benefit_usd"], draws["resolved_benefit_usd"]
-    used = "their published errors and ranges"
+    used = "their published errors and ranges (ours where there is none)"
     if risk["fits"]:
         used = f"the errors of your own fit ({'; '.join(fit['source'] for fit in risk['fits'])}), and otherwise {used}"
     paragraphs = [f"The parameters were drawn {counted(draws['solved'], 'time')}, from {used}."]
@@ -155,7 +156,8 @@ def _policies(results: Results, measures: Measures) -> Finding:
         + (cost if scouting else "These settings have no separate cost of scouting, so counting looks free."),
         "The model moves in steps of a whole growth stage, which is hard on the 250 rule: a colony just under 250 "
         "grows unchecked for the stage, where a real scout would be back within days. Its damage is also harsher "
-        "than the field's by default, which favours spraying. None of this is advice on spraying.",
+        "than the field's by default, which favours spraying.",
+        THRESHOLD_CAVEAT,
     ]
     if best in ("never", "calendar") and scouting:
         paragraphs[0] += (
@@ -203,7 +205,9 @@ def _surcharge(figures: dict[str, Any], measures: Measures) -> Finding:
         f"Growers' cash {unit}",
         f"Society {unit}",
     )
-    small_print = "Sprays and returns are for a season under the run's policy, on today's habitat."
+    small_print = (
+        f"Sprays and returns are for a season under the run's policy, on today's habitat. {THRESHOLD_CAVEAT}"
+    )
     return Finding("Resistance as a surcharge", [SCENARIO, paragraph], Table(header, rows), small_print)
 
 
@@ -238,8 +242,10 @@ def _programme(programme: dict[str, Any], measures: Measures) -> Finding:
         for season, each in enumerate(path["seasons"], 1)
     ]
     small_print = (
-        f"Giving up the insecticide is worth {money(programme['switch_value'])} {unit}, and the discount rate is "
-        f"{percent(programme['discount_rate'])}. A path that never gives it up is shown until it repeats."
+        f"Giving up the insecticide is worth {money(programme['switch_value'])}, and the discount rate is "
+        f"{percent(programme['discount_rate'])}."
     )
+    if not all(path["switches"] for path in paths.values()):
+        small_print += " A path that never gives it up is shown until it repeats."
     table = Table(("Who", "Season", "Resistance", "Sprays", "Profit"), rows) if rows else None
     return Finding("Resistance over the seasons", [paragraph], table, small_print)

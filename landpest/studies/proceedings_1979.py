@@ -67,7 +67,9 @@ def _norton() -> list[Row]:
         found.append(text_row(STUDY, f"Norton, Table 4, {region}, best strategy", best, chosen))
     losses = np.array(_REGIONS["Southern"][0]) @ (payoffs < _OTHER_COSTS)
     for policy, printed, computed in zip(_POLICIES, ("0.5", "0.0"), losses, strict=True):
-        found.append(number_row(STUDY, f"Norton, Table 5, chance of loss, {policy}", printed, computed))
+        found.append(
+            number_row(STUDY, f"Norton, Table 5 (Southern), chance of loss, {policy}", printed, computed)
+        )
     return found
 
 

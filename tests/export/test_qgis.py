@@ -12,6 +12,7 @@ from PIL import Image
 
 from landpest.export import palette
 from landpest.model.thresholds import THRESHOLD_CAVEAT
+from landpest.pipeline.risk import assess_risk
 
 RENDERERS = {
     "study_area": "singleSymbol",
@@ -115,3 +116,13 @@ def test_the_users_text_stays_text(open_in_qgis, odd_folders, hostile):
     assert hostile in seen["title"]
     assert seen["alone"]["existing"]["rows"] == 1
     assert all(layer["valid"] for layer in seen["layers"])
+
+
+def test_the_layers_of_risk_are_styled_and_named(open_in_qgis, own_run, tmp_path):
+    seen = open_in_qgis(assess_risk(own_run, draws=2).save(tmp_path))
+    assert all(layer["valid"] for layer in seen["layers"])
+    words = ("best on average", "surcharge", "stay good", "worth of counting")
+    assert sum(any(each in layer["name"] for each in words) for layer in seen["layers"]) == 7
+    robust = seen["alone"]["robust_plantings"]
+    assert pixels_of(robust["picture"], palette.INK) > 100
+    assert robust["aliases"]["near_best_frequency"] and seen["alone"]["fields"]["aliases"]["social_threshold"]

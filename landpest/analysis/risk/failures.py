@@ -11,7 +11,6 @@ from landpest.analysis.risk.case import Case
 from landpest.arrays import Floats, Integers
 from landpest.model.injury import LOSS_PER_APHID_DAY
 from landpest.model.season import season_return
-from landpest.model.sst_neet import field_thresholds
 from landpest.model.value import bracket
 from landpest.planting.benefit import FieldValues
 from landpest.planting.goals import Choice
@@ -67,11 +66,11 @@ def named_failures(settings: Settings) -> list[Failure]:
 def try_failures(results: Results, base: Case, drawn: Problem, progress: Progress) -> Robustness:
     """The scenarios count equally: the run's assumptions, each failure, and the mean of the draws."""
     failures = [Failure("as_assumed", "As assumed", {}), *named_failures(base.settings)]
-    given, rows, problems = _given_thresholds(base), [], []
+    rows, problems = [], []
     for done, failure in enumerate(failures):
         progress("Trying failed assumptions", done / len(failures))
         case = _case(results, base, failure.changes)
-        rows.append({**vars(failure), **_growers(case, given)})
+        rows.append({**vars(failure), **_growers(case)})
         problems.append(case.problem)
     rows.append({"key": "draws", "label": "Mean of the draws", "changes": {}, **dict.fromkeys(_GROWER_KEYS)})
     problems.append(drawn)
@@ -126,17 +125,12 @@ def _case(results: Results, base: Case, changes: dict[str, Any]) -> Case:
     return base.assuming(**changes) if changes else base
 
 
-def _given_thresholds(base: Case) -> Integers | None:
-    if base.settings.policy != "threshold":
-        return None
-    return field_thresholds(base.settings, base.by_threshold, base.natural_share, base.yield_kg_ha).best
-
-
-def _growers(case: Case, given: Integers | None) -> dict[str, float | None]:
+def _growers(case: Case) -> dict[str, float | None]:
     """Growers' mean return if they adapt, and their return and the plan's benefit if they keep their thresholds."""
     figures: dict[str, float | None] = dict.fromkeys(_GROWER_KEYS)
     figures["return_usd_ha"] = case.mean(case.curves.value(case.natural_share, case.yield_kg_ha))
-    if given is not None:
+    if case.settings.policy == "threshold":
+        given = case.fields["threshold"].to_numpy(int)
         before = _returns_under(case, given, case.natural_share)
         after = _returns_under(case, given, case.natural_share + case.reach @ case.plan)
         figures["unadapted_return_usd_ha"] = case.mean(before)
