@@ -10,7 +10,7 @@ from landpest.export.html import render
 from landpest.export.legends import round_step
 from landpest.export.measures import dollars
 
-_WIDTH, _LEFT, _RIGHT, _TOP, _ROW = 520, 200, 496, 6, 22
+_WIDTH, _LEFT, _RIGHT, _TOP, _ROW = 540, 200, 502, 6, 22
 
 
 def tornado_svg(tornado: dict[str, Any]) -> Markup | None:
