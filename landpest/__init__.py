@@ -9,27 +9,22 @@ from typing import Any
 from landpest.errors import InputError, LandpestError
 from landpest.version import __version__
 
-_HOMES = {
-    "Run": "landpest.api",
-    "run": "landpest.api",
-    "check": "landpest.api",
-    "open_run": "landpest.api",
-    "read_landcover": "landpest.api",
-    "natural_share": "landpest.api",
-    "find_fields": "landpest.api",
-    "solve_thresholds": "landpest.api",
-    "plan_plantings": "landpest.api",
-    "run_batch": "landpest.batch",
-    "fetch": "landpest.ingest.download",
-    "advise": "landpest.advising",
-    "advise_sheet": "landpest.advising",
-    "spray_chart": "landpest.advising",
-    "layout_curves": "landpest.analysis.farm_layouts",
-    "study_2013": "landpest.studies.county",
-    "study_2014": "landpest.studies.county",
-    "reproduce": "landpest.studies.registry",
-    "write_sample": "landpest.sample",
+_EXPORTS = {
+    "landpest.api": (
+        *("Run", "run", "check", "open_run"),
+        *("read_landcover", "natural_share", "find_fields", "solve_thresholds", "plan_plantings"),
+    ),
+    "landpest.batch": ("run_batch",),
+    "landpest.ingest.download": ("fetch",),
+    "landpest.sample": ("write_sample",),
+    "landpest.advising": ("advise", "advise_sheet", "spray_chart"),
+    "landpest.pipeline.risk": ("assess_risk",),
+    "landpest.pipeline.fit": ("fit_model",),
+    "landpest.analysis.farm_layouts": ("layout_curves",),
+    "landpest.studies.county": ("study_2013", "study_2014"),
+    "landpest.studies.registry": ("reproduce",),
 }
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 
 __all__ = ["InputError", "LandpestError", "__version__"]
 __all__.extend(_HOMES)

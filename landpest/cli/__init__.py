@@ -3,6 +3,8 @@
 Those modules import heavy libraries only inside the command, because ``--help`` loads them all.
 """
 
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -59,6 +61,11 @@ def main() -> None:
     \b
     New here? Try:  landpest demo --out demo
     """
+    # A run makes many geometries and few cycles. Looking for cycles, also at exit, took a tenth of its time.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    # The matrices are small, and BLAS threads that spin between them take a core from the real work.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A redirected stream on Windows has a code page that cannot spell every name.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

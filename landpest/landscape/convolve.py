@@ -1,6 +1,5 @@
 """Weighted sums over every cell's neighbourhood, by FFT."""
 
-import os
 from typing import Any
 
 import numpy as np
@@ -8,11 +7,11 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from landpest.arrays import Floats
+from landpest.threads import THREADS
 
 # Single precision errs by under a millionth of the largest sum, so rounding restores counts up to this size.
 _EXACT_IN_SINGLE_PRECISION = 250_000
 _NOISE = 2e-6
-_THREADS = min(os.cpu_count() or 1, 4)
 
 
 class Neighbourhood:
@@ -29,9 +28,10 @@ class Neighbourhood:
         """The sum around each cell, with zeros beyond the edges. A disc counts a boolean layer exactly."""
         rows, columns = layer.shape
         padded = fft.next_fast_len(rows + self.half[0]), fft.next_fast_len(columns + self.half[1], real=True)
-        summed = filter_periodic(layer, self.spectrum(padded), padded, rows, _THREADS)[:, :columns]
+        summed = filter_periodic(layer, self.spectrum(padded), padded, rows, THREADS)[:, :columns]
         if self.counts and layer.dtype == bool:
-            return np.abs(np.rint(summed, out=summed))  # abs() also clears the sign of -0
+            counts = np.rint(summed)
+            return np.abs(counts, out=counts)  # abs() also clears the sign of -0
         size = np.abs(summed)
         return np.where(size > _NOISE * size.max(), summed, 0)
 

@@ -21,10 +21,39 @@ _NOTHING = 1e-7
 
 def polygon_parts(geometries: Geometries) -> tuple[Geometries, Integers]:
     """The single polygons within some geometries, and the position of the geometry that each came from."""
-    parts, owner = shapely.get_parts(geometries, return_index=True)
-    parts, within = shapely.get_parts(parts, return_index=True)  # a collection may hold a multipolygon
+    parts, owner = geometries, np.arange(len(geometries))
+    while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():  # collections may be nested
+        parts, within = _unpacked(parts)
+        owner = owner[within]
     polygon = (shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)
-    return parts[polygon], owner[within][polygon]
+    return parts[polygon], owner[polygon]
+
+
+def _unpacked(geometries: Geometries) -> tuple[Geometries, Integers]:
+    """Like ``shapely.get_parts``, but without copying the many geometries that have just one."""
+    packed = shapely.get_type_id(geometries) > shapely.GeometryType.POLYGON
+    owner = np.repeat(np.arange(packed.size), np.where(packed, shapely.get_num_geometries(geometries), 1))
+    parts = geometries[owner]
+    parts[packed[owner]] = shapely.get_parts(geometries[packed])
+    return parts, owner
+
+
+def ring_points(polygons: Geometries) -> tuple[Floats, Integers, Integers]:
+    """The points of closed rings that have their polygon on the left, each point's ring, and each ring's polygon."""
+    holes = shapely.get_num_interior_rings(polygons)
+    polygon = np.repeat(np.arange(holes.size), holes + 1)
+    rings = polygons[polygon]  # a polygon without holes has the coordinates of its ring
+    rings[holes[polygon] > 0] = shapely.get_rings(polygons[holes > 0])
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    counts = np.bincount(ring, minlength=rings.size)
+    first = (np.cumsum(counts) - counts)[ring]
+    x, y = (
+        points - points[first]
+    ).T  # every ring starts and ends at 0, so the steps between rings add nothing
+    anticlockwise = np.bincount(ring[1:], x[:-1] * y[1:] - x[1:] * y[:-1], rings.size) > 0
+    backwards = (anticlockwise != (np.diff(polygon, prepend=-1) > 0))[ring]
+    position = np.arange(ring.size)
+    return points[np.where(backwards, 2 * first + counts[ring] - 1 - position, position)], ring, polygon
 
 
 def cell_coverage(geometries: Geometries, grid: Grid) -> csr_array:
@@ -56,14 +85,13 @@ def cell_coverage(geometries: Geometries, grid: Grid) -> csr_array:
 def _edges(geometries: Geometries, grid: Grid) -> tuple[Integers, Floats, Floats]:
     """Each edge's geometry, its two rows and its two columns. Level edges add nothing and are left out."""
     parts, owner = polygon_parts(geometries)
-    frame = shapely.box(*grid.bounds)
-    beyond = ~shapely.covers(frame, shapely.envelope(parts))
+    bounds = shapely.bounds(parts)
+    beyond = ((bounds[:, :2] < grid.bounds[:2]) | (bounds[:, 2:] > grid.bounds[2:])).any(axis=1)
     if beyond.any():
-        parts[beyond] = shapely.intersection(parts[beyond], frame)
+        parts[beyond] = shapely.intersection(parts[beyond], shapely.box(*grid.bounds))
         parts, within = polygon_parts(parts)
         owner = owner[within]
-    rings, part = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
-    points, ring = shapely.get_coordinates(rings, return_index=True)
+    points, ring, part = ring_points(parts)
     rows, columns = grid.position(points[:, 0], points[:, 1])
     rows, columns = np.clip(rows, 0, grid.shape[0]), np.clip(columns, 0, grid.shape[1])
     start = np.flatnonzero((ring[:-1] == ring[1:]) & (rows[:-1] != rows[1:]))

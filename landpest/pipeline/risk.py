@@ -15,7 +15,7 @@ from landpest.errors import InputError
 from landpest.ingest.resistance_table import read_resistance_table
 from landpest.pipeline.risk_layers import AnyRun, per_dollar, with_risk, without_risk
 from landpest.pipeline.risk_options import assumptions, check_numbers
-from landpest.pipeline.summary import plain
+from landpest.plain import plain
 from landpest.progress import Progress, silent
 from landpest.results import Results
 

@@ -18,8 +18,7 @@ def appraise_candidates(
     problem: Problem, sites: GeoDataFrame, choice: Choice, settings: Settings
 ) -> GeoDataFrame:
     """Each site's benefit were it the only one."""
-    alone = problem.gains(np.zeros(problem.reach.shape[0]), np.arange(problem.sites))
-    return _with_benefit(sites, alone, settings).assign(chosen=choice.chosen)
+    return _with_benefit(sites, problem.benefit_alone, settings).assign(chosen=choice.chosen)
 
 
 def appraise_plantings(

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from landpest.arrays import Floats
+from landpest.arrays import Floats, sum_by
 from landpest.planting.benefit import STEPS, FieldValues
-from landpest.planting.knapsack import Knapsack, most_in_each_row
+from landpest.planting.knapsack import Knapsack
 from landpest.planting.problem import Problem
 
 _ITERATIONS = 60
@@ -32,8 +32,15 @@ class Bound:
 
 
 def most_added(problem: Problem) -> Floats:
-    """The most natural share that each field can get, were the whole capacity spent for it alone."""
-    return most_in_each_row(problem.reach.tocsr(), problem.size, problem.capacity) * _ROUNDING
+    """No field gets more natural share than from all sites, or from the whole capacity spent as well as its best."""
+    reach, fields = problem.reach, problem.reach.shape[0]
+    if not np.isfinite(problem.capacity):
+        return np.asarray(reach.sum(axis=1) * _ROUNDING)
+    size = np.repeat(problem.size, np.diff(reach.indptr))
+    free, best_per_size = size == 0, np.zeros(fields)
+    np.maximum.at(best_per_size, reach.indices, reach.data / np.where(free, np.inf, size))
+    bought = best_per_size * problem.capacity + sum_by(reach.indices[free], reach.data[free], fields)
+    return np.asarray(np.minimum(reach.sum(axis=1), bought) * _ROUNDING)
 
 
 def gain_points(values: FieldValues, least: Floats, most: Floats) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ import shapely
 
 from landpest.arrays import Flags, Floats, Integers, ranges
 from landpest.landscape.classes import LandClass
-from landpest.landscape.coverage import Geometries, polygon_parts
+from landpest.landscape.coverage import Geometries, polygon_parts, ring_points
 from landpest.landscape.habitat import Habitat
 from landpest.settings import PlantingSettings
 
@@ -59,9 +59,7 @@ def edge_strips(
 
 def _measure_rings(hosts: Geometries) -> _Rings:
     parts, owner = polygon_parts(hosts)
-    parts = shapely.orient_polygons(shapely.remove_repeated_points(parts))
-    rings, part = shapely.get_rings(parts, return_index=True)
-    points, ring = shapely.get_coordinates(rings, return_index=True)
+    points, ring, part = ring_points(shapely.remove_repeated_points(parts))
     last = np.flatnonzero(np.diff(ring, append=-1))
     first = np.append(0, last[:-1] + 1)
     ahead = np.diff(points, axis=0, append=points[-1:])

@@ -1,26 +1,9 @@
-"""Fractional knapsacks: the most value that fits, when any share of an item may be taken."""
+"""The fractional knapsack: the most value that fits, when any share of an item may be taken."""
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from landpest.arrays import Floats, Integers, sum_by
+from landpest.arrays import Floats, Integers
 from landpest.planting.problem import Problem
-
-
-def most_in_each_row(matrix: csr_array, size: Floats, capacity: float) -> Floats:
-    """For each row, whose entries are the positive values of the items that its columns stand for."""
-    counts = np.diff(matrix.indptr)
-    row, sizes = np.repeat(np.arange(counts.size), counts), size[matrix.indices]
-    crowded = (sum_by(row, sizes, counts.size) > capacity)[row]
-    total = sum_by(row[~crowded], matrix.data[~crowded], counts.size)
-    row, sizes, values = row[crowded], sizes[crowded], matrix.data[crowded]
-    order = np.argsort(sizes / values)
-    order = order[np.argsort(row[order].astype(np.min_scalar_type(counts.size)), kind="stable")]
-    sizes, values = sizes[order], values[order]
-    before = np.cumsum(sizes) - sizes
-    before -= before[np.searchsorted(row, row)]
-    taken = np.divide(capacity - before, sizes, out=np.ones(sizes.size), where=sizes > 0).clip(0, 1)
-    return total + sum_by(row, taken * values, counts.size)
 
 
 class Knapsack:

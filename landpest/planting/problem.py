@@ -11,6 +11,7 @@ from landpest.arrays import Flags, Floats, Integers, ranges, sum_by
 from landpest.planting.benefit import FieldValues
 
 NOTHING_USD = 0.01  # a site that adds less brings nothing
+_ENTRIES_IN_CACHE = 50_000
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,11 @@ class Problem:
         pairs = np.hstack([self.conflicts, self.conflicts[::-1]])
         return csr_array((np.ones(pairs.shape[1], np.int32), pairs), shape=(self.sites, self.sites))
 
+    @cached_property
+    def benefit_alone(self) -> Floats:
+        """Each site's benefit, were it the only one."""
+        return self.gains(np.zeros(self.reach.shape[0]), np.arange(self.sites))
+
     def benefit(self, chosen: Flags) -> float:
         return float(self.values.gain(self.reach @ chosen).sum())
 
@@ -52,6 +58,8 @@ class Problem:
         """The benefit of adding each site, alone, to the habitat already added. With sign -1, of removing it."""
         starts = self.reach.indptr[sites]
         counts = self.reach.indptr[sites + 1] - starts
+        if counts.sum() > _ENTRIES_IN_CACHE and sites.size > 1:
+            return np.concatenate([self.gains(added, half, sign) for half in np.array_split(sites, 2)])
         entries = ranges(starts, counts)
         rows = self.reach.indices[entries]
         before = (

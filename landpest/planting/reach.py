@@ -6,6 +6,8 @@ One small FFT for each field gives them exactly, so the optimiser and the final 
 
 from collections import defaultdict
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate
 
 import numpy as np
 import shapely
@@ -14,13 +16,15 @@ from scipy.sparse import csc_array, csr_array
 
 from landpest.arrays import Floats, Integers, ranges
 from landpest.errors import InputError
-from landpest.landscape.convolve import filter_periodic
+from landpest.landscape.convolve import Neighbourhood, filter_periodic
 from landpest.landscape.coverage import Geometries, cell_coverage
 from landpest.landscape.habitat import Habitat
 from landpest.limits import MAX_REACH_PAIRS
 from landpest.progress import Progress, silent
+from landpest.threads import THREADS
 
-_CELLS_IN_CACHE = 400_000
+_CELLS_IN_CACHE = 200_000
+_FIELDS_IN_A_TASK = 64
 _ROUNDING = 2e-6  # of a field's largest weight: anything smaller is the FFT's noise
 
 
@@ -50,13 +54,17 @@ def measure_reach(
     half = np.array(habitat.neighbourhood.half)
     nearby = _sites_nearby(fields, sites, half)
     shares = np.zeros(nearby.nnz)
-    done = 0
-    for batch, weights in _field_weights(fields, habitat):
-        for field, window in zip(batch, weights, strict=True):
-            pairs = slice(nearby.indptr[field], nearby.indptr[field + 1])
-            shares[pairs] = sites.sum_under(nearby.indices[pairs], window, fields.first[field] - half - 1)
-        done += batch.size
-        progress("Measuring each site's reach", done / shape[0])
+
+    def measure(shape: tuple[int, int], members: Integers) -> int:
+        for batch, weights in _field_weights(fields, members, shape, habitat.neighbourhood):
+            for field, window in zip(batch, weights, strict=True):
+                pairs = slice(nearby.indptr[field], nearby.indptr[field + 1])
+                shares[pairs] = sites.sum_under(nearby.indices[pairs], window, fields.first[field] - half - 1)
+        return members.size
+
+    with ThreadPoolExecutor(THREADS) as pool:
+        for done in accumulate(pool.map(measure, *zip(*_alike(fields, half), strict=True))):
+            progress("Measuring each site's reach", done / shape[0])
     reach = csr_array((shares, nearby.indices, nearby.indptr), shape=shape)
     reach.eliminate_zeros()
     return reach.tocsc()
@@ -87,9 +95,10 @@ class _Patches:
             return np.zeros(0)
         counts = self.counts[patches]
         cells = ranges(self.starts[patches], counts)
-        rows = (self.rows[cells] - int(origin[0])).clip(0, window.shape[0] - 1)
-        columns = (self.columns[cells] - int(origin[1])).clip(0, window.shape[1] - 1)
-        weights = window.ravel().take(rows * window.shape[1] + columns)
+        columns = np.minimum(np.maximum(self.columns[cells] - int(origin[1]), 0), window.shape[1] - 1)
+        weights = window.ravel().take(
+            (self.rows[cells] - int(origin[0])) * window.shape[1] + columns, mode="clip"
+        )
         weights *= weights > _ROUNDING * weights.max(initial=window[window.shape[0] // 2].max())
         return np.asarray(np.add.reduceat(weights * self.amounts[cells], np.cumsum(counts) - counts))
 
@@ -104,34 +113,40 @@ def _sites_nearby(fields: _Patches, sites: _Patches, half: Integers) -> csr_arra
             f"{MAX_REACH_PAIRS:,}. Lower radius_m, raise eligible_field_ha, or use `landpest batch` by county."
         )
     field, site = tree.query(windows)
-    if half.min() > 0:  # the corners of a window are beyond the radius
-        gap = np.maximum(fields.first[field] - sites.last[site], sites.first[site] - fields.last[field]).clip(
-            0
-        )
-        near = ((gap / (half + 1)) ** 2).sum(axis=1) <= 1
-        field, site = field[near], site[near]
+    radii = np.zeros(field.size, np.float32)  # squared; the corners of a window lie beyond the radius
+    for axis, reach in enumerate(half):
+        before = fields.first[:, axis][field] - sites.last[:, axis][site]
+        after = sites.first[:, axis][site] - fields.last[:, axis][field]
+        radii += (np.maximum(before, after).clip(0).astype(np.float32) / int(reach + 1)) ** 2
+    near = radii <= 1
+    field, site = field[near], site[near]
     return csr_array(
         (np.ones(field.size, bool), (field, site)), shape=(fields.counts.size, sites.counts.size)
     )
 
 
-def _field_weights(fields: _Patches, habitat: Habitat) -> Iterator[tuple[Integers, Floats]]:
-    """Batches of fields of like size, each convolved in a window that starts a cell before its reach does."""
-    neighbourhood = habitat.neighbourhood
-    spans = fields.last - fields.first + 2
+def _alike(fields: _Patches, half: Integers) -> Iterator[tuple[tuple[int, int], Integers]]:
+    """Groups of fields whose reach, with a rim of one cell, fits one size of FFT."""
     by_shape = defaultdict(list)
-    for field, (rows, columns) in enumerate((spans + 2 * np.array(neighbourhood.half) + 1).tolist()):
+    for field, (rows, columns) in enumerate((fields.last - fields.first + 2 * half + 3).tolist()):
         by_shape[next_fast_len(rows, real=True), next_fast_len(columns, real=True)].append(field)
     for shape, members in by_shape.items():
-        spectrum = neighbourhood.spectrum(shape, shift=True)
-        size = max(1, _CELLS_IN_CACHE // (shape[0] * shape[1]))
-        for start in range(0, len(members), size):
-            batch = np.array(members[start : start + size])
-            cells = ranges(fields.starts[batch], fields.counts[batch])
-            layer = np.repeat(np.arange(batch.size), fields.counts[batch])
-            origin = fields.first[batch][layer] - 1
-            patches = np.zeros((batch.size, *spans[batch].max(axis=0)), neighbourhood.dtype)
-            patches[layer, fields.rows[cells] - origin[:, 0], fields.columns[cells] - origin[:, 1]] = (
-                fields.amounts[cells]
-            )
-            yield batch, filter_periodic(patches, spectrum, shape, shape[0])
+        for start in range(0, len(members), _FIELDS_IN_A_TASK):
+            yield shape, np.array(members[start : start + _FIELDS_IN_A_TASK])
+
+
+def _field_weights(
+    fields: _Patches, members: Integers, shape: tuple[int, int], neighbourhood: Neighbourhood
+) -> Iterator[tuple[Integers, Floats]]:
+    """Batches of fields, each convolved in a window that starts a cell before its reach does."""
+    spectrum = neighbourhood.spectrum(shape, shift=True)
+    size = max(1, _CELLS_IN_CACHE // (shape[0] * shape[1]))
+    for start in range(0, members.size, size):
+        batch = members[start : start + size]
+        cells = ranges(fields.starts[batch], fields.counts[batch])
+        layer = np.repeat(np.arange(batch.size), fields.counts[batch])
+        origin = fields.first[batch][layer] - 1
+        rows, columns = fields.rows[cells] - origin[:, 0], fields.columns[cells] - origin[:, 1]
+        patches = np.zeros((batch.size, rows.max() + 1, columns.max() + 1), neighbourhood.dtype)
+        patches[layer, rows, columns] = fields.amounts[cells]
+        yield batch, filter_periodic(patches, spectrum, shape, shape[0])

@@ -24,11 +24,12 @@ class Draft:
         if allowed is not None:
             self.barred += ~allowed
         self._per_size = 1 / np.maximum(problem.size, 1e-9)
-        self._remembered = np.zeros(problem.sites)
-        self.refresh()
+        self._remembered = problem.benefit_alone + problem.bonus
+        if self.chosen.any():
+            self.refresh()
 
-    def refresh(self) -> None:
-        sites = np.flatnonzero(~self.chosen)
+    def refresh(self, least_per_size: float = -np.inf) -> None:
+        sites = np.flatnonzero(~self.chosen & (self._remembered * self._per_size >= least_per_size))
         self._remembered[sites] = self.gains(sites)
 
     def gains(self, sites: Integers) -> Floats:
@@ -76,8 +77,10 @@ class Draft:
             self.toggle(found[0])
             taken.append(found[0])
             total += found[1]
-            if len(taken) == next_refresh:  # V is not concave, so gains can also rise
-                self.refresh()
+            if len(taken) == next_refresh:  # V is not concave, so gains can also rise, if seldom twofold
+                self.refresh(
+                    found[1] * self._per_size[found[0]] / 2 if self.problem.bonus[found[0]] == 0 else -np.inf
+                )
                 next_refresh *= 2
         return taken, total
 

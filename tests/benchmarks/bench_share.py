@@ -55,8 +55,10 @@ def rasterstats_shares(points, layer, transform):
 def whole_raster(land, path):
     natural, weights = np.isin(land.classes, NATURAL), kernel_weights(build_settings(), land.grid)
     as_floats = natural.astype(float)
-    ours = seconds(lambda: Neighbourhood(weights).sums(natural), 21)
-    theirs = seconds(lambda: fftconvolve(as_floats, weights, "same"), 21)
+    calls = lambda: Neighbourhood(weights).sums(natural), lambda: fftconvolve(as_floats, weights, "same")
+    ours, theirs = np.median(
+        [[seconds(call, 3) for call in calls] for _ in range(11)], axis=0
+    )  # taking turns
     same = np.array_equal(
         Neighbourhood(weights).sums(natural), np.rint(fftconvolve(as_floats, weights, "same"))
     )

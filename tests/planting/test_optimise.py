@@ -1,5 +1,6 @@
 """The optimiser and its bound, against all subsets of small problems with badly non-concave gains."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -7,13 +8,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csc_array
 
 from landpest.planting import optimise as optimiser
 from landpest.planting.benefit import FieldValues
 from landpest.planting.bound import envelope_slopes
 from landpest.planting.exact import solve_with_highs
-from landpest.planting.knapsack import most_in_each_row
+from landpest.planting.knapsack import Knapsack
 from landpest.planting.problem import Problem
 from landpest.planting.search import Draft, greedy_plan, rank_sites
 
@@ -135,11 +136,10 @@ def test_envelope_is_the_least_concave_cover(seed):
 
 
 @given(seeds)
-def test_row_knapsacks_match_a_linear_programme(seed):
-    random = np.random.default_rng(seed)
-    values, size = (
-        random.random((3, 8)) * (random.random((3, 8)) < 0.7),
-        random.integers(0, 5, 8).astype(float),
-    )
-    expected = [-linprog(-row, [size], [6], bounds=(0, 1)).fun for row in values]
-    np.testing.assert_allclose(most_in_each_row(csr_array(values), size, 6), expected, atol=1e-9)
+def test_the_knapsack_matches_a_linear_programme(seed):
+    problem = replace(random_problem(3 * seed + 1), conflicts=np.array([[0, 0, 1, 4], [1, 2, 2, 5]]))
+    value, knapsack = np.random.default_rng(seed).normal(1, 1, problem.sites), Knapsack(problem)
+    groups = [np.isin(np.arange(problem.sites), members) for members in ((0, 1, 2), (4, 5))]
+    best = -linprog(-value, [problem.size, *groups], [problem.capacity, 1, 1], bounds=(0, 1)).fun
+    shares, price = knapsack.solve(value)
+    assert (value @ shares, knapsack.bound(value, price)) == pytest.approx((best, best))
