@@ -17,7 +17,7 @@ _EXPORTS = {
     "landpest.batch": ("run_batch",),
     "landpest.ingest.download": ("fetch",),
     "landpest.sample": ("write_sample",),
-    "landpest.advising": ("advise", "advise_sheet", "spray_chart"),
+    "landpest.pipeline.advising": ("advise", "advise_sheet", "spray_chart"),
     "landpest.pipeline.risk": ("assess_risk",),
     "landpest.pipeline.fit": ("fit_model",),
     "landpest.analysis.farm_layouts": ("layout_curves",),

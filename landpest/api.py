@@ -1,5 +1,6 @@
 """A county run, and each of its stages, for Python users. Keyword arguments are settings (docs/settings.md)."""
 
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,7 +18,7 @@ from landpest.landscape.cover import LandCover
 from landpest.landscape.fields import draw_fields, measure_fields
 from landpest.landscape.grid import Raster
 from landpest.landscape.habitat import measure_habitat
-from landpest.pipeline import run_stages
+from landpest.pipeline.county import check_inputs, run_stages
 from landpest.pipeline.returns import solve_returns
 from landpest.results import Results
 from landpest.settings import Settings, describe_settings
@@ -62,9 +63,7 @@ def run(cdl: Paths | None = None, *, config: str | Path | None = None, **setting
 
 def check(cdl: Paths | None = None, *, config: str | Path | None = None, **settings: Any) -> list[str]:
     """Raise InputError with every problem in ``run``'s arguments, or else return their warnings."""
-    from landpest import pipeline
-
-    return pipeline.check(_with_cdl(cdl, config, settings))
+    return check_inputs(_with_cdl(cdl, config, settings))
 
 
 def open_run(folder: str | Path) -> Run:
@@ -76,7 +75,10 @@ def open_run(folder: str | Path) -> Run:
 
 def read_landcover(cdl: Paths | None = None, **settings: Any) -> LandCover:
     """The land classes of a county and its buffer, on an equal-area grid."""
-    return load_inputs(_with_cdl(cdl, None, settings)).land
+    inputs = load_inputs(_with_cdl(cdl, None, settings))
+    for warning in inputs.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return inputs.land
 
 
 def natural_share(land: LandCover, **settings: Any) -> Raster:

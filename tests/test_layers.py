@@ -10,7 +10,18 @@ import pytest
 import landpest
 
 PACKAGE = Path(landpest.__file__).parent
-BASE = {"errors", "units", "limits", "version", "arrays", "plain", "progress", "threads", "settings", "run_files", "swap"}
+BASE = {
+    "errors",
+    "units",
+    "limits",
+    "version",
+    "arrays",
+    "plain",
+    "progress",
+    "settings",
+    "run_files",
+    "swap",
+}
 DATA = {"inputs", "results"}
 CORE = {"model", "landscape", "planting"}
 STAGES = DATA | CORE | {"analysis", "ingest", "export"}
@@ -46,13 +57,15 @@ def test_imports_run_one_way():
         place = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
         if place not in ("cli", "__init__", "__main__"):
             allowed = BASE | MAY_IMPORT[place] | {place}
-            wrong += [f"{path.relative_to(PACKAGE)} -> {other}" for other in imported_places(path) if other not in allowed]
+            wrong += [(path.name, other) for other in imported_places(path) if other not in allowed]
     assert wrong == []
 
 
 def test_help_loads_no_heavy_library():
     code = "import sys; from landpest.cli import main; main(['--help'], standalone_mode=False); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
     assert "landpest.cli.batch" in loaded
     assert not {"numpy", "pydantic", "rich"} & set(loaded)
 

@@ -13,7 +13,7 @@ from landpest.ingest.load import load_inputs
 from landpest.ingest.saved_run import read_layer, read_summary
 from landpest.inputs import Inputs
 from landpest.landscape.grid import Grid
-from landpest.pipeline import run_stages
+from landpest.pipeline.county import run_stages
 from landpest.settings import Settings, changed
 from landpest.version import __version__
 

@@ -58,7 +58,7 @@ def command(
     landpest advise --aphids 140 --enemies 2 --stage R2 --yield-bu-ac 60 --enemy-kill 0.2
     landpest advise scouting.xlsx --run polk --out advice
     """
-    from landpest.advising import Adviser
+    from landpest.pipeline.advising import Adviser
 
     if sheet is None and (aphids is None or enemies is None):
         raise InputError("Give both --aphids and --enemies (0 if you found none), or a scouting sheet.")
@@ -151,7 +151,7 @@ def _print_sheet(table: "DataFrame", settings: "Settings", as_json: bool) -> Non
     from landpest.analysis.advice import ADVICE_CAVEAT
     from landpest.export.assumptions import assumptions
     from landpest.export.measures import MEASURES, percent
-    from landpest.scouting import PLAN_COLUMNS
+    from landpest.pipeline.scouting import PLAN_COLUMNS
 
     if as_json:
         plans = {name: [_as_list(plan) for plan in table[name]] for name in PLAN_COLUMNS}

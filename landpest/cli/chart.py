@@ -26,11 +26,11 @@ def command(out: Path | None, overwrite: bool, **arguments: Any) -> None:
     landpest chart --out charts
     landpest chart --preset zhang-swinton-2009 --yield-bu-ac 60 --enemy-kill 0.2 --out selective
     """
-    from landpest.advising import spray_chart
     from landpest.analysis.advice import ADVICE_CAVEAT
     from landpest.analysis.spray_regions import ACTIONS
     from landpest.export.assumptions import assumptions
     from landpest.export.measures import MEASURES, percent
+    from landpest.pipeline.advising import spray_chart
 
     chart = spray_chart(**field_settings(**arguments))
     settings, units = chart.settings, MEASURES[chart.settings.units]

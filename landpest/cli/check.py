@@ -28,7 +28,7 @@ def command(
     from landpest.export.folder import check_destination
     from landpest.ingest.config import salvage_settings
     from landpest.ingest.problems import Problems
-    from landpest.pipeline import check
+    from landpest.pipeline.county import check_inputs
 
     problems, settings = Problems(), None
     with problems.noted():
@@ -38,7 +38,7 @@ def command(
             check_destination(out, overwrite)
     with problems.noted(), show_progress() as progress:
         settings = settings or salvage_settings(config, assignments, flags)
-        warnings = check(settings, progress)
+        warnings = check_inputs(settings, progress)
     problems.raise_any()
     warn(warnings)
     click.echo("No problems found." + (f" Warnings: {len(warnings)}." if warnings else ""))

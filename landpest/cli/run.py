@@ -40,7 +40,7 @@ def run_and_save(settings: "Settings", out: Path, overwrite: bool) -> None:
     with show_progress() as progress:
         from landpest.export.run_folder import write_run
         from landpest.ingest.load import load_inputs
-        from landpest.pipeline import run_stages
+        from landpest.pipeline.county import run_stages
 
         results = run_stages(load_inputs(settings, progress), progress)
         write_run(results, out, overwrite, progress)

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from landpest.arrays import Floats
-from landpest.threads import THREADS
 
 # Single precision errs by under a millionth of the largest sum, so rounding restores counts up to this size.
 _EXACT_IN_SINGLE_PRECISION = 250_000
@@ -28,7 +27,7 @@ class Neighbourhood:
         """The sum around each cell, with zeros beyond the edges. A disc counts a boolean layer exactly."""
         rows, columns = layer.shape
         padded = fft.next_fast_len(rows + self.half[0]), fft.next_fast_len(columns + self.half[1], real=True)
-        summed = filter_periodic(layer, self.spectrum(padded), padded, rows, THREADS)[:, :columns]
+        summed = filter_periodic(layer, self.spectrum(padded), padded, rows)[:, :columns]
         if self.counts and layer.dtype == bool:
             counts = np.rint(summed)
             return np.abs(counts, out=counts)  # abs() also clears the sign of -0
@@ -58,7 +57,7 @@ def _cosines(frequencies: Floats, half: int) -> Floats:
 
 
 def filter_periodic(
-    layers: NDArray[Any], spectrum: NDArray[Any], shape: tuple[int, int], rows: int, threads: int = 1
+    layers: NDArray[Any], spectrum: NDArray[Any], shape: tuple[int, int], rows: int
 ) -> Floats:
     """Convolve the last two axes, zero-padded to ``shape``, and return the first ``rows`` rows.
 
@@ -66,7 +65,7 @@ def filter_periodic(
     """
     real = np.zeros((*layers.shape[:-1], shape[1]), spectrum.real.dtype)
     real[..., : layers.shape[-1]] = layers
-    waves = fft.fft(fft.rfft(real, workers=threads), shape[0], axis=-2, overwrite_x=True, workers=threads)
+    waves = fft.fft(fft.rfft(real), shape[0], axis=-2, overwrite_x=True)
     waves *= spectrum
-    waves = fft.ifft(waves, axis=-2, overwrite_x=True, workers=threads)
-    return np.asarray(fft.irfft(waves[..., :rows, :], shape[1], overwrite_x=True, workers=threads))
+    waves = fft.ifft(waves, axis=-2, overwrite_x=True)
+    return np.asarray(fft.irfft(waves[..., :rows, :], shape[1], overwrite_x=True))

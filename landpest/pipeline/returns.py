@@ -41,13 +41,13 @@ def solve_returns(parameters: Parameters, natural_share: Floats, yield_kg_ha: Fl
 
 
 def solve_curves(parameters: Parameters, yield_kg_ha: Floats) -> tuple[ValueCurves, Expectation | None]:
-    by_threshold = threshold_table(parameters)
+    by_threshold = _threshold_table(parameters)
     return value_curves(
         parameters, np.append(yield_kg_ha, parameters.yield_kg_ha), by_threshold
     ), by_threshold
 
 
-def threshold_table(parameters: Parameters) -> Expectation | None:
+def _threshold_table(parameters: Parameters) -> Expectation | None:
     if parameters.policy == "never":
         return None
     return _expect_once(Parameters(**parameters.model_dump(include=set(Parameters.model_fields))))

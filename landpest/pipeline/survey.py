@@ -1,6 +1,5 @@
 """All that is known of the land before any site is chosen."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,7 @@ from landpest.landscape.fields import Fields, draw_fields, field_yields, measure
 from landpest.landscape.habitat import Habitat, measure_habitat
 from landpest.landscape.rotation import soybean_chances
 from landpest.model.season import discount_factors
-from landpest.pipeline.returns import Returns, solve_returns, threshold_table
+from landpest.pipeline.returns import Returns, solve_returns
 from landpest.planting.candidates import Candidates, find_candidates
 from landpest.progress import Progress, silent
 
@@ -43,9 +42,7 @@ def survey_land(inputs: Inputs, progress: Progress = silent) -> Survey:
     measured = survey_habitat(inputs)
 
     progress("Drawing fields", None)
-    with ThreadPoolExecutor(1) as pool:  # the model's table does not depend on the map
-        pool.submit(threshold_table, settings)
-        outlines = draw_fields(land, settings) if inputs.fields is None else inputs.fields
+    outlines = draw_fields(land, settings) if inputs.fields is None else inputs.fields
     fields = measure_fields(outlines, land, measured.habitat, settings)
     table = fields.table
     table["yield_kg_ha"] = field_yields(fields, inputs.yield_kg_ha, settings.yield_kg_ha)

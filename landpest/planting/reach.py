@@ -6,8 +6,6 @@ One small FFT for each field gives them exactly, so the optimiser and the final 
 
 from collections import defaultdict
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from itertools import accumulate
 
 import numpy as np
 import shapely
@@ -21,10 +19,8 @@ from landpest.landscape.coverage import Geometries, cell_coverage
 from landpest.landscape.habitat import Habitat
 from landpest.limits import MAX_REACH_PAIRS
 from landpest.progress import Progress, silent
-from landpest.threads import THREADS
 
 _CELLS_IN_CACHE = 200_000
-_FIELDS_IN_A_TASK = 64
 _ROUNDING = 2e-6  # of a field's largest weight: anything smaller is the FFT's noise
 
 
@@ -54,16 +50,14 @@ def measure_reach(
     half = np.array(habitat.neighbourhood.half)
     nearby = _sites_nearby(fields, sites, half)
     shares = np.zeros(nearby.nnz)
-
-    def measure(shape: tuple[int, int], members: Integers) -> int:
-        for batch, weights in _field_weights(fields, members, shape, habitat.neighbourhood):
+    done = 0
+    for size, members in _alike(fields, half).items():
+        for batch, weights in _field_weights(fields, np.array(members), size, habitat.neighbourhood):
             for field, window in zip(batch, weights, strict=True):
                 pairs = slice(nearby.indptr[field], nearby.indptr[field + 1])
-                shares[pairs] = sites.sum_under(nearby.indices[pairs], window, fields.first[field] - half - 1)
-        return members.size
-
-    with ThreadPoolExecutor(THREADS) as pool:
-        for done in accumulate(pool.map(measure, *zip(*_alike(fields, half), strict=True))):
+                origin = fields.first[field] - half - 1
+                shares[pairs] = sites.sum_under(nearby.indices[pairs], window, origin)
+            done += batch.size
             progress("Measuring each site's reach", done / shape[0])
     reach = csr_array((shares, nearby.indices, nearby.indptr), shape=shape)
     reach.eliminate_zeros()
@@ -125,14 +119,12 @@ def _sites_nearby(fields: _Patches, sites: _Patches, half: Integers) -> csr_arra
     )
 
 
-def _alike(fields: _Patches, half: Integers) -> Iterator[tuple[tuple[int, int], Integers]]:
+def _alike(fields: _Patches, half: Integers) -> dict[tuple[int, int], list[int]]:
     """Groups of fields whose reach, with a rim of one cell, fits one size of FFT."""
     by_shape = defaultdict(list)
     for field, (rows, columns) in enumerate((fields.last - fields.first + 2 * half + 3).tolist()):
         by_shape[next_fast_len(rows, real=True), next_fast_len(columns, real=True)].append(field)
-    for shape, members in by_shape.items():
-        for start in range(0, len(members), _FIELDS_IN_A_TASK):
-            yield shape, np.array(members[start : start + _FIELDS_IN_A_TASK])
+    return by_shape
 
 
 def _field_weights(

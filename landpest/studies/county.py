@@ -17,12 +17,12 @@ from landpest.landscape.cover import LandCover, StudyArea
 from landpest.landscape.fields import place_fields
 from landpest.landscape.habitat import measure_habitat
 from landpest.landscape.rotation import soybean_chances
+from landpest.pipeline.run_fields import RunFields
 from landpest.planting.candidates import find_candidates
 from landpest.planting.screen import Steps
 from landpest.planting.siting import Siting
 from landpest.progress import Progress, silent
 from landpest.results import Results
-from landpest.run_fields import RunFields
 from landpest.settings import Settings
 from landpest.studies.decade import Cropland, yearly_table
 from landpest.studies.experiment import SCENARIOS, YEARS, Experiment, Fields, run_experiment

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from landpest.advising import advise
 from landpest.errors import InputError
+from landpest.pipeline.advising import advise
 from landpest.settings import PRESETS
 
 

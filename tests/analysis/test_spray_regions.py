@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from landpest.advising import advise, spray_chart
 from landpest.errors import InputError
 from landpest.model.season import advance, yield_kept
+from landpest.pipeline.advising import advise, spray_chart
 from landpest.settings import PRESETS, build_settings
 
 

@@ -56,7 +56,7 @@ def main():
         pooled = batch("state", "--state", "IA", "--pooled-budget", 2_000_000)
         plan = json.loads((folder / "state" / "summary.json").read_text(encoding="utf-8"))["plantings"]
         print(
-            f"        resumed, pooling $2,000,000 over {plan['candidates']:,} candidates: {pooled}; gap {plan['gap']:.2%}"
+            f"        resumed, pooling $2M over {plan['candidates']:,} sites: {pooled}; gap {plan['gap']:.2%}"
         )
 
 

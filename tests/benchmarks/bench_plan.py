@@ -24,7 +24,7 @@ def main():
         plan, siting = run.summary["plantings"], rebuild(run)
         values = field_values(run.fields, value_curves(run.settings))
         print(
-            f"{name}: {len(run.candidates):,} candidates; $100,000 returns {plan['benefit_usd']:,.0f}; {plan['comparison']}"
+            f"{name}: {len(run.candidates):,} sites; $100,000 gives {plan['benefit_usd']:,.0f}; {plan['comparison']}"
         )
         for budget in BUDGETS_USD:
             settings, start = changed(run.settings, budget_usd=budget), time.perf_counter()

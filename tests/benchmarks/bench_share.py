@@ -68,9 +68,8 @@ def whole_raster(land, path):
         script = (
             f"r.in.gdal {path} out=n && g.region raster=n && r.neighbors -c n out=s size=167 method=average"
         )
-        print(
-            f"        GRASS r.neighbors: {command_cost('grass', '--tmp-location', path, '--exec', 'sh', '-c', script, repeats=1)}"
-        )
+        cost = command_cost("grass", "--tmp-location", path, "--exec", "sh", "-c", script, repeats=1)
+        print(f"        GRASS r.neighbors: {cost}")
     else:
         print("        GRASS is not installed")
 

@@ -4,7 +4,7 @@ import shapely
 
 import landpest
 from landpest.inputs import Inputs
-from landpest.pipeline import run_stages
+from landpest.pipeline.county import run_stages
 from landpest.planting.rescore import rescore
 from landpest.planting.siting import rebuild
 from landpest.settings import build_settings

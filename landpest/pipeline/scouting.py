@@ -12,7 +12,7 @@ from landpest.model.season import STAGES
 from landpest.settings import Parameters
 
 if TYPE_CHECKING:
-    from landpest.run_fields import RunFields
+    from landpest.pipeline.run_fields import RunFields
 
 PLAN_COLUMNS = ("sprays", "next_best_sprays", "extension_sprays")
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from landpest.analysis.spray_regions import SprayChart
-    from landpest.run_fields import RunFields
+    from landpest.pipeline.run_fields import RunFields
 
 
 def advise(
@@ -89,7 +89,7 @@ class Adviser:
             raise InputError(
                 "A run gives each field its own natural share. Leave out --natural-share or --run."
             )
-        from landpest.run_fields import RunFields
+        from landpest.pipeline.run_fields import RunFields
 
         fields = RunFields(run, config, **changes)
         return cls(fields.settings, 0.0, fields)
@@ -104,6 +104,6 @@ class Adviser:
         return advise_field(own, aphids, enemies, stage, self.fields.natural_share[row])
 
     def sheet(self, path: Path, stage: str) -> "DataFrame":
-        from landpest.scouting import sheet_advice
+        from landpest.pipeline.scouting import sheet_advice
 
         return sheet_advice(self.settings, path, self.fields, stage, self.natural_share)

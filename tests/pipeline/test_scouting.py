@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from landpest.advising import advise, advise_sheet
 from landpest.cli import main
 from landpest.errors import InputError
+from landpest.pipeline.advising import advise, advise_sheet
 
 ROWS = [
     ["Field", "Growth stage", "Aphids per plant", "Lady beetles", "Yield (bu/ac)", "Scout"],
