@@ -146,12 +146,13 @@ def _locks(table: GeoDataFrame, inputs: Inputs) -> pd.Series:
 
 
 def _named(ids: pd.Series, wanted: tuple[str, ...], setting: str) -> Flags:
-    if unknown := sorted(set(wanted) - set(ids)):
+    named = ids.isin(wanted)
+    if unknown := sorted(set(wanted) - set(ids[named])):
         raise InputError(
             f"Setting {setting} names sites that are not candidates: {', '.join(unknown[:10])}. Use the site_id "
             "column of the candidates layer, from a run with the same land cover and strip settings."
         )
-    return np.asarray(ids.isin(wanted))
+    return np.asarray(named)
 
 
 def _share_within(sites: Geometries, polygons: GeoDataFrame | None) -> np.ndarray:

@@ -14,7 +14,7 @@ from landpest.planting.costs import break_even_usd_ha_yr
 from landpest.planting.goals import Choice, locks, total_budget
 from landpest.planting.problem import NOTHING_USD, Problem
 from landpest.settings import Settings
-from landpest.units import HA_PER_ACRE, both_areas
+from landpest.units import area_text, area_unit
 
 _MOSTLY_USED = 0.9
 
@@ -86,10 +86,11 @@ def _reason(problem: Problem, candidates: GeoDataFrame, settings: Settings) -> s
     if settings.goal == "net-benefit":
         if chosen.any() or not allowed.any():
             return None if chosen.any() else "Every candidate is locked out."
+        unit, size_ha = area_unit(settings.units)
         least = candidates["break_even_usd_ha_yr"][allowed].min()
         return (
             "No site repays its cost. The best would if its other services were worth "
-            f"${least:,.0f}/ha (${least * HA_PER_ACRE:,.0f}/ac) a year."
+            f"${least * size_ha:,.0f}/{unit} a year."
         )
     if problem.size[chosen].sum() >= _MOSTLY_USED * problem.capacity and chosen.any():
         return None
@@ -101,7 +102,11 @@ def _reason(problem: Problem, candidates: GeoDataFrame, settings: Settings) -> s
         )
     smallest = problem.size[useful & ~chosen].min(initial=np.inf)
     if np.isfinite(smallest) and smallest > problem.capacity - problem.size[chosen].sum():
-        size = f"covers {both_areas(smallest)}" if settings.goal == "area" else f"costs ${smallest:,.0f}"
+        size = (
+            f"covers {area_text(smallest, settings.units)}"
+            if settings.goal == "area"
+            else f"costs ${smallest:,.0f}"
+        )
         return f"The smallest useful site outside the plan {size}, which is more than is left."
     return "The rest is left unused, because no further site both fits and adds anything."
 

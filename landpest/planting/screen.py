@@ -9,8 +9,8 @@ from geopandas import GeoDataFrame
 from landpest.arrays import Integers
 from landpest.landscape.coverage import Geometries
 from landpest.planting.edges import CLEARANCE_M
-from landpest.settings import PlantingSettings
-from landpest.units import both_areas
+from landpest.settings import Settings
+from landpest.units import area_text
 
 _PAPER_SMALLEST_HA = 5.0
 
@@ -18,7 +18,7 @@ Steps = list[dict[str, Any]]
 
 
 def screen_fields(
-    fields: GeoDataFrame, existing: GeoDataFrame | None, settings: PlantingSettings
+    fields: GeoDataFrame, existing: GeoDataFrame | None, settings: Settings
 ) -> tuple[Integers, Steps]:
     """Positions of the eligible fields, and the count left after each filter."""
     steps = [{"filter": "corn and soybean fields inside the study area", "count": len(fields)}]
@@ -30,11 +30,11 @@ def screen_fields(
 
     if settings.screen == "none":
         keep(
-            f"at least {both_areas(settings.eligible_field_ha)}",
+            f"at least {area_text(settings.eligible_field_ha, settings.units)}",
             fields["area_ha"] >= settings.eligible_field_ha,
         )
         return np.flatnonzero(kept), steps
-    keep(f"over {both_areas(_PAPER_SMALLEST_HA)}", fields["area_ha"] > _PAPER_SMALLEST_HA)
+    keep(f"over {area_text(_PAPER_SMALLEST_HA, settings.units)}", fields["area_ha"] > _PAPER_SMALLEST_HA)
     share = fields["natural_share"]
     keep("natural share in the lowest quarter", share <= share[kept].quantile(0.25))
     planted: Any = (

@@ -80,7 +80,7 @@ def test_a_runs_settings_hold_until_they_are_changed(tmp_path, folder, sample_ru
     [
         ("aphids\n4\n", "no column enemies"),
         ("aphids,enemies\n4,1\n-4,1\n", "line 3: aphids '-4' is below 0"),
-        ("aphids,enemies\n4,\n", "line 2: enemies is empty"),
+        ("aphids,enemies\n4,\n", "line 2: enemies has no value"),
         ("aphids,enemies,stage\n4,1,R6\n", "line 2: stage 'R6' is past R4"),
         ("aphids,enemies,natural share\n4,1,25\n", "above 1"),
         ("aphids,enemies,yield\n4,1,55\n", "without a unit"),

@@ -139,7 +139,7 @@ def test_area_goal():
 
 
 def test_net_benefit_takes_a_site_only_past_its_break_even_value():
-    empty = plan(goal="net-benefit")
+    empty = plan(goal="net-benefit", units="metric")
     least = empty.candidates.break_even_usd_ha_yr.min()
     assert empty.plantings.empty
     assert f"${least:,.0f}/ha" in empty.summary["plantings"]["reason"]
