@@ -1,8 +1,10 @@
 """Run tasks on dask.distributed: a local cluster, or the user's own."""
 
+import gc
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from itertools import chain
 from typing import Any
 
 from landpest.batch.dispatch import LESS_MEMORY, Key, Tasks, Workers
@@ -20,6 +22,19 @@ _KEEP_FREED_MEMORY = {
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 256 * 1024**2,
     "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 32 * 1024**2,
 }
+# Dask watches itself for a dashboard that a local batch does not have, at a tenth of a core for each process.
+_UNWATCHED = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.worker.memory.monitor-interval": "60s",
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "60s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.scheduler.work-stealing": False,
+    "distributed.scheduler.active-memory-manager.start": False,
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+}
+_BUNDLES_PER_THREAD = 6  # enough for the workers to finish together
 
 
 class Cluster:
@@ -50,6 +65,23 @@ class Cluster:
                 raise LandpestError(f"{stage} failed at {key}. {result}") if key in tasks.fatal else result
         return results
 
+    def map(
+        self, stage: str, task: Callable[..., Any], arguments: Mapping[Key, tuple[Any, ...]]
+    ) -> dict[Key, Any]:
+        """``gather`` for short tasks. They go in bundles, since Dask takes a while over each thing that it sends."""
+        keys = list(arguments)
+        size = 1 + len(keys) // (_BUNDLES_PER_THREAD * max(self._workers.threads().total(), 1))
+        bundles = {
+            ", ".join(map(str, bundle)): (task, [arguments[key] for key in bundle])
+            for bundle in (keys[first : first + size] for first in range(0, len(keys), size))
+        }
+        results = self.gather(stage, self.start(_in_turn, bundles))
+        return dict(zip(keys, chain.from_iterable(results.values()), strict=True))
+
+
+def _in_turn(task: Callable[..., Any], arguments: list[tuple[Any, ...]]) -> list[Any]:
+    return [task(*each) for each in arguments]
+
 
 class _Call:
     """Bound up, so that Dask does not search the arguments for tasks of its own."""
@@ -65,11 +97,24 @@ class _Call:
                 f"A worker has landpest {__version__}, not {self.version}. Install the same."
             )
         try:
-            return self.task(*self.arguments)
+            with _collecting_afterwards():
+                return self.task(*self.arguments)
         except LandpestError as error:  # returned, or the worker would log a traceback for a plain refusal
             return error.with_traceback(None)
         except MemoryError:
             return LandpestError(f"Its worker ran out of memory. {LESS_MEMORY}")
+
+
+@contextmanager
+def _collecting_afterwards() -> Iterator[None]:
+    """A task makes many objects and few cycles, so one search for cycles at its end is enough."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 @contextmanager
@@ -88,7 +133,7 @@ def open_cluster(
     progress("Starting the workers", None)
     with ExitStack() as stack:
         if scheduler is None:
-            stack.enter_context(dask.config.set(_KEEP_FREED_MEMORY))
+            stack.enter_context(dask.config.set(_KEEP_FREED_MEMORY | _UNWATCHED))
             local = distributed.LocalCluster(
                 n_workers=local_workers(needs_bytes, workers),
                 threads_per_worker=1,
