@@ -19,4 +19,6 @@ def sum_by(group: Integers, values: Floats, groups: int) -> Floats:
 def ranges(starts: Integers, counts: Integers) -> Integers:
     """``range(start, start + count)`` for each pair, end to end."""
     offsets = starts - (np.cumsum(counts) - counts)
-    return np.asarray(np.repeat(offsets, counts) + np.arange(counts.sum()))
+    values = np.arange(counts.sum())
+    values += np.repeat(offsets, counts)
+    return values

@@ -3,17 +3,15 @@
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
 
-from landpest.arrays import Floats, Integers
+from landpest.arrays import Floats
 
 # Single precision errs by under a millionth of the largest sum, so rounding restores counts up to this size.
 _EXACT_IN_SINGLE_PRECISION = 250_000
 _NOISE = 2e-6
 _BAND = 64  # rows or columns
-_PATCH_ROWS = 32  # at a time
 
 
 class Neighbourhood:
@@ -61,37 +59,6 @@ class Neighbourhood:
         """
         right = self.weights[:, self.half[1] :]
         return np.asarray(right @ _cosines(np.fft.rfftfreq(width), self.half[1]).T, self.dtype)
-
-
-class PatchFilter:
-    """Convolves many small patches, in windows of one width that hold all their reach and a rim of one cell.
-
-    Along rows it works by FFT. A patch has so few rows that, down the columns, a matrix product is quicker.
-    """
-
-    def __init__(self, neighbourhood: Neighbourhood, width: int) -> None:
-        self.width, self.dtype = width, neighbourhood.dtype
-        self.margin = neighbourhood.half[0] + 1, neighbourhood.half[1] + 1
-        spectra = np.pad(neighbourhood.row_spectra(width).T, ((0, 0), (_PATCH_ROWS, _PATCH_ROWS)))
-        # (frequencies, rows of a window, rows of a patch)
-        self._spread = sliding_window_view(spectra, _PATCH_ROWS, axis=1)[..., ::-1].copy()
-
-    def windows(self, patch: Integers, rows: Integers, columns: Integers, amounts: Floats) -> Floats:
-        """(patches, rows, width), from the cells of patches 0, 1, ..., which each start at row and column 0."""
-        count, height, more = patch[-1] + 1, rows.max() + 1, 2 * self.margin[0]
-        patches = np.zeros((self.width, height, count), self.dtype)
-        patches[columns + self.margin[1], rows, patch] = amounts
-        waves = fft.rfft(patches, axis=0)
-        parts = waves.view(self.dtype)  # the spectra are real, so real and imaginary parts go side by side
-        spread: Floats = np.empty((len(waves), height + more, 2 * count), self.dtype)
-        for top in range(0, height, _PATCH_ROWS):
-            tall = min(_PATCH_ROWS, height - top)
-            reached = spread[:, top : top + tall + more]
-            from_above = reached[:, :more].copy() if top else None
-            np.matmul(self._spread[:, : tall + more, :tall], parts[:, top : top + tall], out=reached)
-            if from_above is not None:
-                reached[:, :more] += from_above
-        return np.asarray(fft.irfft(spread.view(waves.dtype).T, self.width))
 
 
 def _bands(count: int) -> list[slice]:

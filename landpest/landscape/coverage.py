@@ -12,7 +12,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from landpest.arrays import Floats, Integers, ranges
+from landpest.arrays import Floats, Integers, ranges, sum_by
 from landpest.landscape.grid import Grid
 
 Geometries = NDArray[Any]  # of shapely geometries
@@ -72,8 +72,13 @@ def cell_coverage(geometries: Geometries, grid: Grid) -> csr_array:
     width = columns + 2  # room for the step that closes a row at the grid's right edge
     key = (owner * rows + cell_row) * width + cell_column.astype(np.int64)
     height = next_row - row
-    keys, step = np.unique(np.concatenate([key, key + 1]), return_inverse=True)
-    level = np.cumsum(np.bincount(step, np.concatenate([height * (1 - offset), height * offset])))
+    crossed, cell = np.unique(key, return_inverse=True)
+    # A piece steps up partly in its own cell and partly in the next, which other pieces may cross too.
+    places = np.cumsum(np.minimum(np.diff(crossed, prepend=crossed[:1]), 2))
+    keys = np.empty(places[-1] + 2 if places.size else 0, np.int64)
+    keys[places], keys[places + 1] = crossed, crossed + 1
+    step, beyond = places[cell], height * offset
+    level = np.cumsum(sum_by(step, height - beyond, keys.size) + sum_by(step + 1, beyond, keys.size))
 
     covered = np.flatnonzero(level[:-1] > _NOTHING)
     line, first = np.divmod(keys[covered], width)

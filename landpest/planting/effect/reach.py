@@ -2,26 +2,24 @@
 
 A field's share is linear in the habitat of every cell, and its weights are the field convolved with the kernel.
 One small convolution for each field gives them, so the optimiser and the final re-score measure the same thing.
+A site that lies wholly within the disc of every cell of a field needs not even that.
 """
-
-from collections.abc import Iterator
 
 import numpy as np
 import shapely
-from scipy.fft import next_fast_len
 from scipy.sparse import csc_array, csr_array
 
 from landpest.arrays import Floats, Integers, ranges
 from landpest.errors import InputError
-from landpest.landscape.convolve import Neighbourhood, PatchFilter
+from landpest.landscape.convolve import Neighbourhood
 from landpest.landscape.coverage import Geometries, cell_coverage
 from landpest.landscape.habitat import Habitat
+from landpest.landscape.patch_filters import PatchFilter, batches
 from landpest.landscape.threads import side_threads, worked_ahead
 from landpest.limits import MAX_REACH_PAIRS
 from landpest.progress import Progress, silent
 
-_CELLS_IN_CACHE = 400_000
-_ROUNDING = 2e-6  # of a field's largest weight: anything smaller is the FFT's noise
+_ROUNDING = 2e-6  # of the most that a pair could add: anything smaller is noise
 
 
 def habitat_added(sites: Geometries, habitat: Habitat) -> csr_array:
@@ -44,21 +42,29 @@ def measure_reach(
         return csc_array(shape)
     fields = _Patches(blocks.gathered(sampling) / habitat.neighbourhood.total, blocks.shape[1])
     sites = _Patches(blocks.gathered(added), blocks.shape[1])
-    half = np.array(blocks.neighbourhood.half)
-    nearby = _sites_nearby(fields, sites, half)
-    shares, ends, origins = np.zeros(nearby.nnz), nearby.indptr.tolist(), (fields.first - half - 1).tolist()
-    reached = np.flatnonzero(np.diff(nearby.indptr))
-    done = 0
-    with side_threads() as pool:
-        for batch, weights in worked_ahead(
-            pool, fields.convolved, _batches(fields, reached, blocks.neighbourhood)
-        ):
-            for field, window in zip(batch, weights, strict=True):
-                pairs = slice(ends[field], ends[field + 1])
-                shares[pairs] = sites.sum_under(nearby.indices[pairs], window, *origins[field])
-            done += batch.size
+    field, site = _pairs_nearby(fields, sites, blocks.neighbourhood)
+    least, most = _weights_between(fields, sites, field, site, blocks.neighbourhood)
+    shares = fields.totals[field] * sites.totals[site] * most
+    varying = np.flatnonzero(least < most * (1 - 1e-9))
+    counts = np.bincount(field[varying], minlength=shape[0])
+    starts, reached, done = np.cumsum(counts) - counts, np.flatnonzero(counts), 0
+
+    def work(job: tuple[Integers, PatchFilter]) -> int:
+        batch = reached[job[0]]
+        pairs = varying[ranges(starts[batch], counts[batch])]
+        window = np.repeat(np.arange(batch.size, dtype=np.int32), counts[batch])
+        corners = fields.first[:, field[pairs]] - np.array(blocks.neighbourhood.half, np.int32)[:, None] - 1
+        shares[pairs] = sites.sums_under(site[pairs], fields.convolved(batch, job[1]), window, corners)
+        return batch.size
+
+    with side_threads(2) as pool:
+        jobs = batches((fields.last - fields.first + 1)[:, reached], blocks.neighbourhood)
+        for count in worked_ahead(pool, work, jobs):
+            done += count
             progress("Measuring each site's reach", done / reached.size)
-    reach = csr_array((shares, nearby.indices, nearby.indptr), shape=shape)
+    shares[shares < _ROUNDING * fields.totals[field] * sites.totals[site] * most] = 0
+    ends = np.searchsorted(field, np.arange(shape[0] + 1)).astype(np.int32)
+    reach = csr_array((shares.astype(float), site, ends), shape=shape)
     reach.eliminate_zeros()
     return reach.tocsc()
 
@@ -75,67 +81,65 @@ class _Patches:
     """The rows of a sparse matrix over cells, seen as small patches of the grid."""
 
     def __init__(self, matrix: csr_array, width: int) -> None:
-        self.rows, self.columns = np.divmod(matrix.indices.astype(np.int32), np.int32(width))
-        self.amounts = matrix.data.astype(np.float32)
+        self.cells = np.array(np.divmod(matrix.indices.astype(np.int32), np.int32(width)))  # rows, columns
+        self.amounts, self.totals = matrix.data.astype(np.float32), matrix.sum(axis=1).astype(np.float32)
         self.starts, self.counts = matrix.indptr[:-1].astype(np.intp), np.diff(matrix.indptr).astype(np.intp)
-        self.present = np.flatnonzero(self.counts)
-        cells = np.column_stack([self.rows, self.columns])
-        self.first, self.last = np.zeros((2, self.counts.size, 2), np.int32)
-        self.first[self.present] = np.minimum.reduceat(cells, self.starts[self.present])
-        self.last[self.present] = np.maximum.reduceat(cells, self.starts[self.present])
+        present = np.flatnonzero(self.counts)
+        self.first, self.last = np.zeros((2, 2, self.counts.size), np.int32)
+        self.first[:, present] = np.minimum.reduceat(self.cells, self.starts[present], axis=1)
+        self.last[:, present] = np.maximum.reduceat(self.cells, self.starts[present], axis=1)
 
-    def boxes(self, margin: Integers | int) -> Geometries:
-        corners = np.hstack([self.first - margin - 0.25, self.last + margin + 0.25])
-        boxes = shapely.box(*corners.T)
+    def boxes(self, margin: tuple[int, int] = (0, 0)) -> Geometries:
+        wider = np.array(margin)[:, None] + 0.25
+        boxes = shapely.box(*(self.first - wider), *(self.last + wider))
         boxes[self.counts == 0] = None
         return np.asarray(boxes)
 
-    def convolved(self, job: tuple[Integers, PatchFilter]) -> tuple[Integers, Floats]:
-        """Some patches, and for each a window that starts a cell before its reach does."""
-        batch, kernel = job
+    def convolved(self, batch: Integers, kernel: PatchFilter) -> Floats:
+        """(patches, rows, columns): for each of some patches, a window that starts a cell before its reach does."""
         cells = ranges(self.starts[batch], self.counts[batch])
         patch = np.repeat(np.arange(batch.size), self.counts[batch])
-        top, left = self.first[batch][patch].T
-        return batch, kernel.windows(
-            patch, self.rows[cells] - top, self.columns[cells] - left, self.amounts[cells]
+        rows, columns = self.cells.take(cells, axis=1) - self.first[:, batch].take(patch, axis=1)
+        return kernel.windows(patch, rows, columns, self.amounts[cells])
+
+    def sums_under(self, patches: Integers, windows: Floats, window: Integers, corners: Integers) -> Floats:
+        """Each patch's amounts times the weights of a window, whose rim is zero and stands for all beyond."""
+        counts, strides = self.counts[patches], np.array(windows.strides, np.int32) // windows.itemsize
+        cells, places = ranges(self.starts[patches], counts), np.repeat(window * strides[0], counts)
+        for line, corner, size, stride in zip(
+            self.cells, corners, windows.shape[1:], strides[1:], strict=True
+        ):
+            along = line.take(cells)
+            along -= np.repeat(corner, counts)
+            places += np.clip(along, 0, size - 1, out=along) * stride
+        ends = np.append(0, np.cumsum(counts)).astype(np.int32)
+        return np.asarray(
+            csr_array((self.amounts.take(cells), places, ends), (patches.size, windows.size))
+            @ windows.ravel("K")
         )
 
-    def sum_under(self, patches: Integers, window: Floats, top: int, left: int) -> Floats:
-        """Each patch's amounts times the window's weights. The window's rim is zero, and stands for all beyond."""
-        counts = self.counts[patches]
-        cells = ranges(self.starts[patches], counts)
-        columns = np.minimum(np.maximum(self.columns.take(cells) - left, 0), window.shape[1] - 1)
-        weights = window.ravel().take((self.rows.take(cells) - top) * window.shape[1] + columns, mode="clip")
-        weights *= weights > _ROUNDING * weights.max(initial=window[window.shape[0] // 2].max())
-        return np.asarray(np.add.reduceat(weights * self.amounts.take(cells), counts.cumsum() - counts))
 
-
-def _sites_nearby(fields: _Patches, sites: _Patches, half: Integers) -> csr_array:
-    tree, windows = shapely.STRtree(sites.boxes(0)), fields.boxes(half)
+def _pairs_nearby(
+    fields: _Patches, sites: _Patches, neighbourhood: Neighbourhood
+) -> tuple[Integers, Integers]:
+    """In order of field."""
+    tree, windows = shapely.STRtree(sites.boxes()), fields.boxes(neighbourhood.half)
     every = max(1, windows.size // 200)
     refuse_pairs(tree.query(windows[::every]).shape[1] * every)
     field, site = tree.query(windows)
-    radii = np.zeros(field.size, np.float32)  # squared; the corners of a window lie beyond the radius
-    for axis, reach in enumerate(half):
-        before = fields.first[:, axis][field] - sites.last[:, axis][site]
-        after = sites.first[:, axis][site] - fields.last[:, axis][field]
-        radii += (np.maximum(before, after).clip(0).astype(np.float32) / int(reach + 1)) ** 2
-    near = radii <= 1
-    field, site = field[near], site[near]
-    return csr_array(
-        (np.ones(field.size, bool), (field, site)), shape=(fields.counts.size, sites.counts.size)
-    )
+    return field, site.astype(np.int32)
 
 
-def _batches(
-    fields: _Patches, wanted: Integers, neighbourhood: Neighbourhood
-) -> Iterator[tuple[Integers, PatchFilter]]:
-    """Fields of like height whose reach, with a rim of one cell, fits one width of FFT."""
-    heights, spans = (fields.last - fields.first + 2 * np.array(neighbourhood.half) + 3)[wanted].T
-    widths = np.array([next_fast_len(span, real=True) for span in spans.tolist()])
-    for width in np.unique(widths).tolist():
-        kernel, alike = PatchFilter(neighbourhood, width), np.flatnonzero(widths == width)
-        alike = alike[np.argsort(-heights[alike], kind="stable")]
-        while alike.size:
-            batch, alike = np.split(alike, [max(1, _CELLS_IN_CACHE // (width * heights[alike[0]]))])
-            yield wanted[batch], kernel
+def _weights_between(
+    fields: _Patches, sites: _Patches, field: Integers, site: Integers, neighbourhood: Neighbourhood
+) -> tuple[Floats, Floats]:
+    """The least and the most that the kernel can weigh between the cells of each pair. It falls with distance."""
+    quarter = np.pad(neighbourhood.weights[neighbourhood.half[0] :, neighbourhood.half[1] :], (0, 1))
+    furthest, nearest = np.zeros((2, field.size), np.int32)
+    for axis, size in enumerate(quarter.shape):
+        before = fields.first[axis].take(field) - sites.last[axis].take(site)
+        after = sites.first[axis].take(site) - fields.last[axis].take(field)
+        furthest = furthest * size + np.minimum(-np.minimum(before, after), size - 1)
+        nearest = nearest * size + np.maximum(before, after).clip(0, size - 1)
+    weights = quarter.astype(np.float32).ravel()
+    return weights.take(furthest), weights.take(nearest)

@@ -2,7 +2,10 @@ import numpy as np
 import pytest
 import shapely
 from scipy.signal import fftconvolve
+from scipy.sparse import csr_array
+from scipy.spatial.distance import cdist
 
+from landpest.landscape import patch_filters
 from landpest.landscape.fields import place_fields
 from landpest.landscape.habitat import measure_habitat
 from landpest.planting.effect.reach import habitat_added, measure_reach
@@ -46,6 +49,31 @@ def test_reach_is_the_convolution_of_each_site(cell_m, side, error, kernel):
         habitat.neighbourhood.total
     )
     np.testing.assert_allclose(reach, truth, atol=error * truth.max())
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_reach_of_many_fields_of_all_sizes_is_the_sum_over_pairs_of_cells(seed, monkeypatch):
+    monkeypatch.setattr(patch_filters, "_STEPPED_AT_ONCE", 20_000)
+    random, shape = np.random.default_rng(seed), (90, 80)
+
+    def boxes(count, longest):
+        corners, sides = random.uniform(0, 78, (count, 2)), longest ** random.uniform(-0.2, 1, (count, 2))
+        return [
+            box(*corner, *np.minimum(corner + side, 80)) for corner, side in zip(corners, sides, strict=True)
+        ]
+
+    settings = build_settings({"radius_m": 615})
+    habitat = measure_habitat(np.ones(shape, np.uint8), grid_of(shape), settings)
+    sampling = place_fields(frame(*boxes(40, 15), box(1, 1, 60, 70)), habitat, settings).sampling
+    added = habitat_added(np.array(boxes(60, 30)), habitat)
+    cells = np.indices(shape).reshape(2, -1).T * 30
+    within = csr_array(cdist(cells[np.unique(added.indices)], cells) <= 615)
+    truth = (
+        added[:, np.unique(added.indices)] @ within @ sampling.T
+    ).T.toarray() / habitat.neighbourhood.total
+    reach = measure_reach(sampling, added, habitat).toarray()
+    np.testing.assert_allclose(reach / added.sum(axis=1), truth / added.sum(axis=1), atol=3e-9)
+    assert not reach[truth == 0].any()
 
 
 def test_on_blocks_the_optimiser_the_rescore_and_the_worth_of_cells_measure_the_same():
