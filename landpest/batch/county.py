@@ -7,6 +7,7 @@ from typing import Any
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 from pyogrio import read_dataframe
+from scipy.sparse import csc_array
 
 from landpest.arrays import Integers
 from landpest.errors import InputError
@@ -18,7 +19,8 @@ from landpest.landscape.grid import Grid
 from landpest.pipeline.county.stages import run_stages
 from landpest.records import run_files
 from landpest.records.inputs import Inputs
-from landpest.records.own_files import read_record, split_sets
+from landpest.records.own_files import FileSet, read_record, split_sets
+from landpest.records.stored_reach import load_reach
 from landpest.settings import Settings, changed
 from landpest.version import __version__
 
@@ -51,6 +53,12 @@ class CountyRun:
         if positions.size == 0:
             return self.layer(layer).iloc[:0]
         return _with_whole_ids(read_dataframe(self.geopackage, layer=layer, fids=positions + 1))
+
+    def reach(self) -> csc_array | None:
+        """(fields, candidates), if the folder still has the one that was written with its layers."""
+        if not is_as_written(self.folder / run_files.REACH):
+            return None
+        return load_reach(self.folder, (self.summary["fields"]["count"], self.summary["candidates"]["count"]))
 
 
 def _with_whole_ids(table: DataFrame) -> DataFrame:
@@ -86,5 +94,15 @@ def _finished_summary(folder: Path, inputs: Inputs) -> dict[str, Any] | None:
 
 def _was_edited(folder: Path) -> bool:
     """Merged, layers that were edited in QGIS would not agree with the summary."""
-    recorded = split_sets(read_record(folder), [run_files.GEOPACKAGE])[0].get(run_files.GEOPACKAGE)
+    recorded = recorded_files(folder).get(run_files.GEOPACKAGE)
     return recorded is not None and not is_unchanged(folder / run_files.GEOPACKAGE, recorded)
+
+
+def is_as_written(path: Path) -> bool:
+    recorded = recorded_files(path.parent).get(path.name)
+    return recorded is not None and path.is_file() and is_unchanged(path, recorded)
+
+
+def recorded_files(folder: Path) -> FileSet:
+    """The checksums of the folder's GeoPackage and of the files that were written with it."""
+    return split_sets(read_record(folder), [run_files.GEOPACKAGE])[0]

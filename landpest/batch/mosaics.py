@@ -11,15 +11,13 @@ import rasterio
 from numpy.typing import NDArray
 
 from landpest.batch.cluster import Cluster
-from landpest.batch.county import CountyRun
+from landpest.batch.county import CountyRun, is_as_written, recorded_files
 from landpest.batch.dispatch import Tasks
 from landpest.export.data.mosaic import write_mosaic
-from landpest.export.saving.ownership import is_unchanged
 from landpest.landscape.coverage import Geometries
 from landpest.landscape.grid import Grid
 from landpest.model.choose import wording_of
 from landpest.records import run_files
-from landpest.records.own_files import FileSet, read_record, split_sets
 from landpest.version import __version__
 
 _SLOWEST_FIRST = ("habitat_value", "natural_share", "threshold", "plantings", "landcover")
@@ -29,7 +27,9 @@ _SAMPLED_CELLS = 500_000
 def sources_checksum(counties: list[CountyRun]) -> str | None:
     """Of the counties' rasters as they were written, but for their plans. None if any has no record."""
     names = [f"{name}.tif" for name in run_files.RASTERS if name != "plantings"]
-    digests = [record.get(name) for record in (_record(each.folder) for each in counties) for name in names]
+    digests = [
+        record.get(name) for record in (recorded_files(each.folder) for each in counties) for name in names
+    ]
     return hashlib.sha256(repr([__version__, *digests]).encode()).hexdigest() if all(digests) else None
 
 
@@ -51,9 +51,9 @@ def start_mosaics(
 
 def _mosaic(kept_in: Path | None, path: Path, name: str, *arguments: Any) -> NDArray[Any]:
     files = [path.name, *(run_files.CLASS_TABLES if name == "landcover" else ())]
-    if kept_in and all(_is_as_written(kept_in / file) for file in files):
+    if kept_in and all(is_as_written(kept_in / file) for file in files):
         for file in files:
-            shutil.copyfile(kept_in / file, path.with_name(file))
+            _take_over(kept_in / file, path.with_name(file))
     else:
         write_mosaic(path, name, *arguments)
     with rasterio.open(path) as mosaic:  # from its overviews
@@ -61,10 +61,9 @@ def _mosaic(kept_in: Path | None, path: Path, name: str, *arguments: Any) -> NDA
         return mosaic.read(1, out_shape=(1 + mosaic.height // step, 1 + mosaic.width // step)).ravel()
 
 
-def _is_as_written(path: Path) -> bool:
-    recorded = _record(path.parent).get(path.name)
-    return recorded is not None and path.is_file() and is_unchanged(path, recorded)
-
-
-def _record(folder: Path) -> FileSet:
-    return split_sets(read_record(folder), [run_files.SUMMARY])[0]
+def _take_over(earlier: Path, path: Path) -> None:
+    """A state's mosaics fill a gigabyte, which a link spares writing again."""
+    try:
+        path.hardlink_to(earlier)
+    except OSError:
+        shutil.copyfile(earlier, path)

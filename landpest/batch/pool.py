@@ -1,6 +1,7 @@
 """One budget over many counties, counting what each site does on both sides of a county line."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,10 +11,11 @@ import shapely
 from geopandas import GeoDataFrame
 from scipy.sparse import coo_array, csc_array, vstack
 
-from landpest.arrays import Flags, Floats, Integers
+from landpest.arrays import Floats, Integers
 from landpest.batch import borders
 from landpest.batch.cluster import Cluster
 from landpest.batch.county import CountyRun
+from landpest.batch.prospects import prospect
 from landpest.batch.shortlist import Offers, Shortlist, bound_with_stand_ins
 from landpest.batch.tables import merged_field_id, with_county
 from landpest.landscape.coverage import Geometries
@@ -61,9 +63,10 @@ def pool_budget(counties: list[CountyRun], settings: Settings, cluster: Cluster)
         if listed is not None and (shortlist.listed == listed).all():
             break
         listed = shortlist.listed
-        sites = _read_sites(counties, np.split(listed, np.cumsum(counts)[:-1]), settings, cluster)
+        positions = [np.flatnonzero(flags) for flags in np.split(listed, np.cumsum(counts)[:-1])]
+        sites = _read_sites(counties, positions, settings, cluster)
         outlines = sites.geometry.to_numpy()
-        fields, reach = _reach(counties, outlines, cluster)
+        fields, reach = _reach(counties, sites, np.concatenate(positions), cluster)
 
         cluster.progress("Choosing plantings with the pooled budget", None)
         values = _values(counties, fields)
@@ -91,29 +94,34 @@ def _prospect(
     tasks = {
         county.fips: (
             county,
-            [counties[other] for other in frames.query(frame) if counties[other] is not county],
+            {
+                counties[other].fips: counties[other].geopackage
+                for other in frames.query(frame)
+                if counties[other] is not county
+            },
             settings,
         )
         for county, frame in zip(counties, frames.geometries, strict=True)
     }
-    found = cluster.gather("Valuing sites across county lines", cluster.start(borders.prospect, tasks))
+    found = cluster.map("Valuing sites across county lines", prospect, tasks)
     most = {fips: np.zeros((2, each.offers.area_ha.size)) for fips, each in found.items()}
     for prospects in found.values():
         for fips, (positions, usd_ha) in prospects.most_usd_ha.items():
             most[fips][:, positions] += usd_ha
+    most_usd = np.hstack([each.most_usd + most[fips] * each.offers.area_ha for fips, each in found.items()])
     offers = Offers.joined([each.offers for each in found.values()])
-    return offers, np.hstack(list(most.values())) * offers.area_ha, [each.shape[1] for each in most.values()]
+    return offers, most_usd, [each.shape[1] for each in most.values()]
 
 
 def _read_sites(
-    counties: list[CountyRun], listed: list[Flags], settings: Settings, cluster: Cluster
+    counties: list[CountyRun], listed: Sequence[Integers], settings: Settings, cluster: Cluster
 ) -> GeoDataFrame:
     tasks = {
-        county.fips: (county, np.flatnonzero(flags))
-        for county, flags in zip(counties, listed, strict=True)
-        if flags.any()
+        county.fips: (county, positions)
+        for county, positions in zip(counties, listed, strict=True)
+        if positions.size
     } or {counties[0].fips: (counties[0], np.zeros(0, int))}
-    parts = cluster.gather("Reading the shortlist", cluster.start(_listed_sites, tasks))
+    parts = cluster.map("Reading the shortlist", _listed_sites, tasks)
     sites = pd.concat(parts.values(), ignore_index=True).drop(columns="chosen")
     if settings.owner_column:  # one spelling for an owner, in whichever counties
         keys = sites["owner"].map(owner_key, na_action="ignore")
@@ -132,12 +140,16 @@ def _within_reach(counties: list[CountyRun], outlines: Geometries) -> list[tuple
 
 
 def _reach(
-    counties: list[CountyRun], outlines: Geometries, cluster: Cluster
+    counties: list[CountyRun], listed: GeoDataFrame, positions: Integers, cluster: Cluster
 ) -> tuple[pd.DataFrame, csc_array]:
-    """The fields near the sites, county by county, each indexed by its position in its county."""
+    """The fields near the sites, county by county. They, like the sites' ``positions``, count within counties."""
+    outlines, homes = listed.geometry.to_numpy(), listed["county_fips"].to_numpy()
     near = _within_reach(counties, outlines) or [(counties[0], np.zeros(0, int))]
-    tasks = {county.fips: (county, outlines[sites]) for county, sites in near}
-    found = cluster.gather("Measuring the shortlist's reach", cluster.start(borders.reach_of, tasks))
+    tasks = {
+        county.fips: (county, outlines[sites], np.where(homes[sites] == county.fips, positions[sites], -1))
+        for county, sites in near
+    }
+    found = cluster.map("Measuring the shortlist's reach", borders.reach_of, tasks)
     tables, blocks = [], []
     for county, sites in near:
         table, block = found.pop(county.fips)
@@ -199,7 +211,7 @@ def _added_share(
     counties: list[CountyRun], chosen: Geometries, fields: pd.DataFrame, cluster: Cluster
 ) -> Floats:
     tasks = {each.fips: (each, chosen[near]) for each, near in _within_reach(counties, chosen)}
-    found = cluster.gather("Re-scoring the pooled plan", cluster.start(borders.added_share, tasks))
+    found = cluster.map("Re-scoring the pooled plan", borders.added_share, tasks)
     added, rows = np.zeros(len(fields)), fields.groupby("county_fips").indices
     for fips, (positions, share) in found.items():
         if positions.size:

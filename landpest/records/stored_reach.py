@@ -35,12 +35,17 @@ def write_reach(folder: Path, results: Results) -> None:
 
 def read_reach(folder: Path, results: Results) -> csc_array | None:
     """(fields, candidates), or None if the folder has none that belongs to these results."""
+    return load_reach(folder, (len(results.fields), len(results.candidates)), _fingerprint(results))
+
+
+def load_reach(folder: Path, shape: tuple[int, int], fingerprint: str | None = None) -> csc_array | None:
+    """Without a fingerprint, the caller must know that the file and the layers are as they were written."""
     try:
         with (folder / REACH).open("rb") as file, np.load(file) as stored:
-            if str(stored["fingerprint"]) != _fingerprint(results):
+            if fingerprint not in (None, str(stored["fingerprint"])):
                 return None
             parts = stored["shares"].astype(float), stored["fields"].astype(np.int32), stored["starts"]
-        reach = csc_array(parts, (len(results.fields), len(results.candidates)))
+        reach = csc_array(parts, shape)
         reach.check_format()
     except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile):
         return None

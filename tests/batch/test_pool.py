@@ -5,8 +5,10 @@ from itertools import product
 import numpy as np
 import pytest
 
+import landpest
 from landpest.batch import pool, shortlist
 from landpest.batch.shortlist import Offers, Shortlist
+from landpest.records.run_files import REACH
 from landpest.settings import Settings
 from tests.batch.border import COUNTIES, NORTH, SOUTH, EveryPlan, layer
 
@@ -138,3 +140,15 @@ def test_a_shortlist_that_leaves_out_too_much_is_lengthened(on_border, every_pla
     best = np.where(every_plan.allowed(20_000), every_plan.objective[0], 0).argmax()
     assert every_plan.position(layer(out, "plantings")) == best
     assert batch.summary["plantings"]["shortfall"] == 0
+
+
+def test_counties_without_a_stored_reach_pool_alike(border, scheduler, every_plan, tmp_path):
+    arguments = {"counties": COUNTIES, "scheduler": scheduler, **border.settings}
+    landpest.run_batch(border.cdl, tmp_path, **arguments)
+    (tmp_path / SOUTH / REACH).unlink()
+    batch = landpest.run_batch(border.cdl, tmp_path, pooled_budget_usd=20_000, **arguments)
+    objective = np.where(every_plan.allowed(20_000), every_plan.objective[0], 0)
+    assert every_plan.position(layer(tmp_path, "plantings")) == objective.argmax()
+    assert batch.summary["plantings"]["optimiser_benefit_usd"] == pytest.approx(
+        every_plan.benefit[0, objective.argmax()], rel=1e-4
+    )
