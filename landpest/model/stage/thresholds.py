@@ -5,7 +5,7 @@ threshold. Each decision splits the thresholds in two, so each of a season's out
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,37 +24,39 @@ class Outcome:
     kept: Floats  # share of yield
     sprays: int
 
+    def take(self, rows: Integers) -> "Outcome":
+        return Outcome(self.state[rows], self.above[rows], self.up_to[rows], self.kept[rows], self.sprays)
+
 
 def threshold_outcomes(
     parameters: Parameters, aphids: Floats, enemies: Floats, natural_share: Floats
 ) -> Iterator[Outcome]:
     """The outcomes of flat, equally long arrays of starting states, under thresholds 1..threshold_max."""
 
-    def walk(stage: int, a: Floats, e: Floats, share: Floats, so_far: Outcome) -> Iterator[Outcome]:
-        kept = so_far.kept * yield_kept(parameters, stage, a)
+    def walk(stage: int, a: Floats, e: Floats, so_far: Outcome) -> Iterator[Outcome]:
+        so_far = replace(so_far, kept=so_far.kept * yield_kept(parameters, stage, a))
         if stage == SPRAY_STAGES:
-            yield Outcome(so_far.state, so_far.above, so_far.up_to, kept, so_far.sprays)
+            yield so_far
             return
+        share = natural_share.take(so_far.state)
         unsprayed = advance(parameters, stage, a, e, share, False)
         trigger = np.minimum(np.maximum(a, unsprayed[0]), parameters.threshold_max).astype(np.int32)
-        for spray, above, up_to in (
-            (False, np.maximum(so_far.above, trigger), so_far.up_to),
-            (True, so_far.above, np.minimum(so_far.up_to, trigger)),
-        ):
-            live = np.flatnonzero(above < up_to)
-            if live.size == 0:
-                continue
-            if spray:
-                following = advance(parameters, stage, a[live], e[live], share[live], True)
-            else:
-                following = unsprayed[0][live], unsprayed[1][live]
-            branch = Outcome(so_far.state[live], above[live], up_to[live], kept[live], so_far.sprays + spray)
-            yield from walk(stage + 1, *following, share[live], branch)
+        waiting = replace(so_far, above=np.maximum(so_far.above, trigger))
+        live = waiting.above < waiting.up_to
+        # No aphids come after R1, so a season in which they die out is over.
+        if (ended := np.flatnonzero(live & (unsprayed[0] == 0))).size:
+            yield waiting.take(ended)
+        if (going := np.flatnonzero(live & (unsprayed[0] > 0))).size:
+            yield from walk(stage + 1, unsprayed[0][going], unsprayed[1][going], waiting.take(going))
+        spraying = replace(so_far, up_to=np.minimum(so_far.up_to, trigger), sprays=so_far.sprays + 1)
+        if (going := np.flatnonzero(spraying.above < spraying.up_to)).size:
+            following = advance(parameters, stage, a[going], e[going], share[going], True)
+            yield from walk(stage + 1, *following, spraying.take(going))
 
     count = aphids.size
     highest = np.full(count, parameters.threshold_max, np.int32)
     start = Outcome(np.arange(count), np.zeros(count, np.int32), highest, np.ones(count), 0)
-    return walk(0, aphids, enemies, natural_share, start)
+    return walk(0, aphids, enemies, start)
 
 
 def score_thresholds(
