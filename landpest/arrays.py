@@ -1,5 +1,6 @@
-"""The array types that pass between the stages, and the two operations on groups that NumPy lacks."""
+"""The array types that pass between the stages, and a few operations that NumPy lacks."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -22,3 +23,9 @@ def ranges(starts: Integers, counts: Integers) -> Integers:
     values = np.arange(counts.sum())
     values += np.repeat(offsets, counts)
     return values
+
+
+def sum_down(values: Floats) -> None:
+    """Running sums along the first axis, in place. For long rows ``np.cumsum`` is several times slower."""
+    for before, row in pairwise(values):
+        row += before

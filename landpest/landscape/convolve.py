@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from landpest.arrays import Floats
+from landpest.arrays import Flags, Floats, sum_down
 
 # Single precision errs by under a millionth of the largest sum, so rounding restores counts up to this size.
 _EXACT_IN_SINGLE_PRECISION = 250_000
@@ -29,6 +29,8 @@ class Neighbourhood:
 
         One axis at a time and in bands, which stay in the processor's cache and need little memory.
         """
+        if self.counts and layer.dtype == bool and (counts := self._from_outline(layer)) is not None:
+            return counts
         rows, columns = layer.shape
         height, width = (
             fft.next_fast_len(rows + self.half[0]),
@@ -51,6 +53,23 @@ class Neighbourhood:
         noise = _NOISE * max(summed.max(), -summed.min())
         summed[(summed <= noise) & (summed >= -noise)] = 0
         return summed
+
+    def _from_outline(self, mask: Flags) -> Floats | None:
+        """Down a column, the counts' second differences are those of two outlines. None if the mask's is long."""
+        (rows, columns), (above, beside) = mask.shape, self.half
+        steps = np.diff(np.pad(self.weights, ((1, 1), (0, 0))), axis=0)
+        edges = np.diff(mask, axis=0, prepend=False, append=False)
+        if np.count_nonzero(edges) * np.count_nonzero(steps) > mask.size:
+            return None
+        sums = np.zeros((rows + len(steps), columns + 2 * beside), self.dtype)
+        cells = np.flatnonzero(edges)
+        rises = np.where((cells < mask.size) & mask.take(cells, mode="clip"), 1, -1).astype(self.dtype)
+        cells += cells // columns * 2 * beside
+        for down, across in np.argwhere(steps).tolist():
+            np.add.at(sums.ravel()[down * sums.shape[1] + across :], cells, rises * int(steps[down, across]))
+        for _ in range(2):
+            sum_down(sums)
+        return sums[above : above + rows, beside : beside + columns].copy()
 
     def row_spectra(self, width: int) -> Floats:
         """(rows, frequencies): the real FFT of each of the kernel's rows, centred on a period of ``width``.

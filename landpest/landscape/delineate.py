@@ -37,13 +37,12 @@ def label_fields(land: LandCover, settings: LandscapeSettings) -> Integers:
     labels = grow(patches(cores(sequences, neck), fewest), cropland, sequences)
     small_fields = cores(sequences * (labels == 0), sliver)
     labels = grow(add_regions(labels, patches(small_fields)), cropland, sequences)
-    labels[in_small_regions(labels, fewest)] = 0
+    labels.put(in_small_regions(labels, fewest), 0)
     labels = grow(labels, cropland, steps=max(sliver, 1))
     labels = add_regions(labels, patches(cropland & (labels == 0), fewest))
 
-    labels = grow(
-        labels, specks(labels == 0, fewest) & land.inside & (land.classes != LandClass.NO_DATA.value)
-    )
+    holes = specks(labels == 0, fewest)
+    labels = grow(labels, _marked(holes[land.classes.take(holes) != LandClass.NO_DATA.value], land))
     most = settings.max_field_ha / land.grid.cell_area_ha
     return _split_oversize(labels, most, range(neck + 2, round(_WIDEST_NECK_M / cell_m) + 1, 2))
 
@@ -53,14 +52,21 @@ def _crop_sequences(land: LandCover, fewest: float) -> Integers:
     sequences = np.zeros(land.grid.shape, np.uint8 if 3 ** len(land.history) <= 256 else np.int32)
     for classes in land.history:
         crops = classes * (land.inside & (classes <= LandClass.SOYBEAN.value))
+        speckle = specks(crops + 1, fewest)
         # Broken lines of road are the best sign of where one field ends, so they are not speckle.
-        speckle = specks(crops == 0, fewest) & (classes != LandClass.DEVELOPED.value)
-        for crop in _CROPS:
-            speckle |= specks(crops == crop.value, fewest)
-        sequences = sequences * 3 + grow(crops * ~speckle, speckle & land.inside)
+        speckle = speckle[classes.take(speckle) != LandClass.DEVELOPED.value]
+        crops.put(speckle, 0)
+        sequences = sequences * 3 + grow(crops, _marked(speckle, land))
         if int(sequences.max()) > 2**28:
             sequences = np.searchsorted(np.union1d(sequences, [0]), sequences).astype(np.int32)
     return sequences
+
+
+def _marked(cells: Integers, land: LandCover) -> Flags:
+    """Those of some cells that lie in the study area, as a mask."""
+    mask = np.zeros(land.grid.shape, bool)
+    mask.put(cells, land.inside.take(cells))
+    return mask
 
 
 def _split_oversize(labels: Integers, most: float, necks: range) -> Integers:
@@ -84,9 +90,9 @@ def _split_oversize(labels: Integers, most: float, necks: range) -> Integers:
 
 def _split(field: Flags, most: float, necks: range) -> Integers:
     """Two parts or more: at the narrowest neck that parts sizeable cores, or else along a straight line."""
-    core = cores(field.astype(np.int8), necks.start - 2)
+    core = cores(field, necks.start - 2)
     for _ in necks:
-        core = cores(core.astype(np.int8), 2)
+        core = cores(core, 2)
         seeds = patches(core, most / 50)
         if seeds.max() > 1:
             return grow(seeds, field)

@@ -1,14 +1,13 @@
 """Convolve many small patches with one kernel, each in a window that holds its reach and a rim of one cell."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from landpest.arrays import Floats, Integers
+from landpest.arrays import Floats, Integers, sum_down
 from landpest.landscape.convolve import Neighbourhood
 
 _CELLS_IN_CACHE = 400_000
@@ -74,8 +73,7 @@ class StepFilter:
         for step, left, top in self._steps:
             part = sums[left : left + width, top : top + height]
             step(part, patches, part)
-        for before, column in pairwise(sums[:-1]):  # cumsum is slow across the first axis
-            column += before
+        sum_down(sums)
         sums[-1] = 0
         return np.asarray(sums.T)
 

@@ -54,6 +54,16 @@ def test_single_precision_counts_are_exact(cell, cells_in_disc):
     np.testing.assert_array_equal(Neighbourhood(weights).sums(layer), expected)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_mask_with_a_short_outline_is_counted_exactly(seed, monkeypatch):
+    monkeypatch.delattr("landpest.landscape.convolve.fft")
+    random = np.random.default_rng(seed)
+    layer = (random.random((3, 2)) < 0.7).repeat(150, 0).repeat(random.integers(1, 90), 1)
+    weights = kernel_weights(build_settings({"radius_m": 500}), grid_of(layer.shape, height=41.5))
+    expected = ndimage.convolve(layer.astype(float), weights, mode="constant")
+    np.testing.assert_array_equal(Neighbourhood(weights).sums(layer), expected)
+
+
 def test_an_oversize_kernel_is_refused():
     with pytest.raises(landpest.InputError, match="Lower radius_m"):
         kernel_weights(build_settings({"radius_m": 20_000}), grid_of((5, 5), 3.0, 3.0))

@@ -113,10 +113,8 @@ class _Patches:
             along -= np.repeat(corner, counts)
             places += np.clip(along, 0, size - 1, out=along) * stride
         ends = np.append(0, np.cumsum(counts)).astype(np.int32)
-        return np.asarray(
-            csr_array((self.amounts.take(cells), places, ends), (patches.size, windows.size))
-            @ windows.ravel("K")
-        )
+        placed = csr_array((self.amounts.take(cells), places, ends), (patches.size, windows.size))
+        return np.asarray(placed @ windows.ravel("K"))
 
 
 def _pairs_nearby(
