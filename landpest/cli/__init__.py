@@ -3,8 +3,6 @@
 Those modules import heavy libraries only inside the command, because ``--help`` loads them all.
 """
 
-import atexit
-import gc
 import logging
 import os
 import sys
@@ -16,6 +14,7 @@ from typing import Any
 import click
 
 from landpest.cli.shared.options import refusing_repeats
+from landpest.cli.shared.start_up import put_off_unused_numpy, tune_interpreter
 from landpest.cli.shared.stream import stopping_on_request, streaming
 from landpest.cli.shared.terminal import show_error, warn
 from landpest.errors import InputError, LandpestError
@@ -118,11 +117,8 @@ def main(progress: str) -> None:
     \b
     New here? Try:  landpest demo --out demo
     """
-    # A run makes many geometries and few cycles. Looking for cycles, also at exit, took a tenth of its time.
-    gc.set_threshold(2_000_000)
-    atexit.register(gc.freeze)
-    # The matrices are small, and BLAS threads that spin between them take a core from the real work.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_interpreter()
+    put_off_unused_numpy()
     # A redirected stream on Windows has a code page that cannot spell every name.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

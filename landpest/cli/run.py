@@ -35,9 +35,10 @@ def command(
 
 def run_and_save(settings: "Settings", out: Path, overwrite: bool) -> None:
     from landpest.export.saving.folder import check_destination
+    from landpest.pipeline.county.head_start import head_start
 
     check_destination(out, overwrite)
-    with show_progress() as progress:
+    with head_start(settings), show_progress() as progress:
         from landpest.export.run_folder import write_run
         from landpest.ingest.load import load_inputs
         from landpest.pipeline.county.stages import run_stages

@@ -61,7 +61,7 @@ class Neighbourhood:
         edges = np.diff(mask, axis=0, prepend=False, append=False)
         if np.count_nonzero(edges) * np.count_nonzero(steps) > mask.size:
             return None
-        sums = np.zeros((rows + len(steps), columns + 2 * beside), self.dtype)
+        sums: Floats = np.zeros((rows + len(steps), columns + 2 * beside), self.dtype)
         cells = np.flatnonzero(edges)
         rises = np.where((cells < mask.size) & mask.take(cells, mode="clip"), 1, -1).astype(self.dtype)
         cells += cells // columns * 2 * beside

@@ -69,13 +69,13 @@ class StepFilter:
         width, height, count = int(columns.max()) + 1, int(rows.max()) + 1, patch[-1] + 1
         patches = np.zeros((width, height, count), self._dtype)
         patches[columns, rows, patch] = amounts
-        sums = np.zeros((width + self._shape[0] - 1, height + self._shape[1] - 1, count), self._dtype)
+        sums: Floats = np.zeros((width + self._shape[0] - 1, height + self._shape[1] - 1, count), self._dtype)
         for step, left, top in self._steps:
             part = sums[left : left + width, top : top + height]
             step(part, patches, part)
         sum_down(sums)
         sums[-1] = 0
-        return np.asarray(sums.T)
+        return sums.T
 
 
 class WaveFilter:

@@ -1,6 +1,9 @@
 """Operations on arrays of region labels, where 0 is no region and regions are four-connected."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from landpest.arrays import Flags, Integers, ranges
 
@@ -38,7 +41,7 @@ def region_sizes(labels: Integers) -> Integers:
     return np.bincount(label, lengths)[1:].astype(int)
 
 
-def _runs(kinds: Integers | Flags) -> tuple[Integers, Integers, Integers]:
+def _runs(kinds: Integers | Flags) -> tuple[Integers, Integers, NDArray[Any]]:
     """The start, length and kind of each run of like cells along a row, except those of kind 0."""
     flat, changes = kinds.ravel(), np.empty(kinds.size, bool)
     np.not_equal(flat[1:], flat[:-1], out=changes[1:])

@@ -9,6 +9,7 @@ from landpest.model.stage.model import StageModel
 from landpest.settings import Parameters, preset_values
 
 AnyParameters = TypeVar("AnyParameters", bound=Parameters)
+Tables = dict[PestModel, Expectation]
 
 COUNT_WORDING = FieldModel.wording  # of count_threshold, which every run has
 EVIDENCE = (
@@ -24,6 +25,7 @@ _MONEY = {
     key: Parameters.model_fields[key].default
     for key in ("price_usd_kg", "yield_kg_ha", "spray_cost_usd_ha", "policy", "preset")
 }
+_handed_in: Tables = {}
 
 
 def model_of(parameters: Parameters, rough: bool = False, knots: tuple[float, ...] = ()) -> PestModel:
@@ -34,12 +36,28 @@ def model_of(parameters: Parameters, rough: bool = False, knots: tuple[float, ..
 
 def threshold_table(parameters: Parameters) -> Expectation:
     """It does not depend on money, so counties of a batch, and scenarios that change only the plan, share one."""
-    return _threshold_table(model_of(parameters.model_copy(update=_MONEY)))
+    return _threshold_table(_without_money(parameters))
+
+
+def tables_of_a_run(parameters: Parameters, worked: Tables | None = None) -> Tables:
+    """Have ready the tables that a run will ask for. Any that were ``worked`` elsewhere are taken as they are."""
+    _handed_in.update(worked or {})
+    kinds = parameters, for_field_model(parameters), for_other_model(parameters)
+    tables = {
+        model: _threshold_table(model)
+        for model in (_without_money(each) for each in kinds if each.policy != "never")
+    }
+    _handed_in.clear()
+    return tables
+
+
+def _without_money(parameters: Parameters) -> PestModel:
+    return model_of(parameters.model_copy(update=_MONEY))
 
 
 @lru_cache(maxsize=4)
 def _threshold_table(model: PestModel) -> Expectation:
-    return model.by_threshold()
+    return _handed_in.get(model) or model.by_threshold()
 
 
 def wording_of(parameters: Parameters) -> Wording:

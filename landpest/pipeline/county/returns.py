@@ -65,13 +65,6 @@ def values_of_run(run: Results, fields: GeoDataFrame) -> tuple[FieldValues, Fiel
     return own, other
 
 
-def prepare_tables(parameters: Parameters) -> None:
-    """Work the tables that a run will ask for. They need nothing from the land, so this can be done beside it."""
-    for own in (*_kinds(parameters).values(), for_other_model(parameters)):
-        if own is not None and own.policy != "never":
-            threshold_table(own)
-
-
 def county_thresholds(parameters: Parameters, fields: pd.DataFrame) -> dict[str, dict[str, Any] | None]:
     """Of each kind, the one threshold that serves all fields best, each counting by its area and soybean years."""
     weight = soybean_hectares(fields)

@@ -12,8 +12,9 @@ from landpest.landscape.habitat import Habitat, measure_habitat, unmeasured_habi
 from landpest.landscape.rotation import soybean_chances
 from landpest.landscape.threads import side_threads
 from landpest.model.money import discount_factors
+from landpest.pipeline.county.head_start import prepare_tables
 from landpest.pipeline.county.idle_settings import idle_settings
-from landpest.pipeline.county.returns import Returns, prepare_tables, solve_returns
+from landpest.pipeline.county.returns import Returns, solve_returns
 from landpest.planting.sites.candidates import Candidates, find_candidates
 from landpest.progress import Progress, silent
 from landpest.records.inputs import MASK_REMEDY, Inputs
