@@ -51,7 +51,8 @@ def write_raster(path: Path, name: str, raster: Raster, wording: Wording) -> Non
     with rasterio.open("", "w", "MEM", width, height, 1, **layout) as source, MemoryFile() as memory:
         source.write(raster.values.astype(band.dtype, copy=False)[None])
         describe_band(source, name, wording)
-        copy_as_cog(source, memory.name, name)
+        with rasterio.Env(COG_TMP_COMPRESSION="NONE"):  # of the overviews' draft, which is in memory too
+            copy_as_cog(source, memory.name, name)
         # GDAL does not report every failed write to a full disk; Python does.
         path.write_bytes(memory.getbuffer())
     if name == "landcover":
@@ -70,14 +71,15 @@ def describe_band(dataset: Any, name: str, wording: Wording) -> None:
 def copy_as_cog(source: Any, path: str | Path, name: str) -> None:
     """Copy an open dataset or a file, such as a VRT too large for memory, block by block."""
     band = BANDS[name]
-    rasterio.shutil.copy(
-        source,
-        path,
-        driver="COG",
-        compress="DEFLATE",
-        level=1,
-        predictor="YES" if band.smooth else "NO",
-        overview_resampling=band.resampling,
-        bigtiff="IF_SAFER",
-        num_threads=2,
-    )
+    # GDAL drafts the overviews in a ZSTD file, by default at a slow level. Its threads would add a third more work.
+    with rasterio.Env(ZSTD_LEVEL_OVERVIEW=1):
+        rasterio.shutil.copy(
+            source,
+            path,
+            driver="COG",
+            compress="DEFLATE",
+            level=1,
+            predictor="YES" if band.smooth else "NO",
+            overview_resampling=band.resampling,
+            bigtiff="IF_SAFER",
+        )
