@@ -5,9 +5,12 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 import pyogrio
 from geopandas import GeoDataFrame
+
+from landpest.export.data.arrow_table import arrow_table
 
 GEOMETRY_COLUMN = "geom"
 _KEY_COLUMN = "fid"
@@ -29,20 +32,27 @@ VALUES ('layer_styles', 'attributes', 'layer_styles', '{_NO_DATE}', 0);
 
 def write_layer(path: Path, name: str, frame: GeoDataFrame, append: bool = False) -> None:
     """Add a layer to the file, or with ``append`` add rows to a layer, making either if need be."""
-    polygons = frame.geom_type.dropna().isin(("Polygon", "MultiPolygon")).all()
+    frame, append = _with_storable_names(frame), append and path.exists()
+    options: dict[str, Any] = {
+        "layer": name,
+        "driver": "GPKG",
+        "dataset_options": {"VERSION": "1.2"},  # the GDAL of QGIS 3.22 warns about 1.4
+        "layer_options": {"GEOMETRY_NAME": GEOMETRY_COLUMN, "FID": _KEY_COLUMN},
+    }
+    # Only row by row does GDAL convert values to the types of a layer that is there already.
+    table = None if append else arrow_table(frame, GEOMETRY_COLUMN)
     with _repeatable():
-        pyogrio.write_dataframe(
-            _with_storable_names(frame),
-            path,
-            layer=name,
-            driver="GPKG",
-            # One type whatever the rows, so that an empty layer is still a polygon layer and can be added to.
-            geometry_type="MultiPolygon" if polygons else None,
-            promote_to_multi=True if polygons else None,
-            append=append and path.exists(),
-            dataset_options={"VERSION": "1.2"},  # the GDAL of QGIS 3.22 warns about 1.4
-            layer_options={"GEOMETRY_NAME": GEOMETRY_COLUMN, "FID": _KEY_COLUMN},
-        )
+        if table is not None and frame.crs:
+            code = frame.crs.to_epsg()
+            crs = f"EPSG:{code}" if code else frame.crs.to_wkt("WKT1_GDAL")
+            pyogrio.write_arrow(
+                table, path, geometry_name=GEOMETRY_COLUMN, geometry_type="MultiPolygon", crs=crs, **options
+            )
+            return
+        # One type whatever the rows, so that an empty layer is still a polygon layer and can be added to.
+        if frame.geom_type.dropna().isin(("Polygon", "MultiPolygon")).all():
+            options |= {"geometry_type": "MultiPolygon", "promote_to_multi": True}
+        pyogrio.write_dataframe(frame, path, append=append, **options)
 
 
 def store_styles(path: Path, styles: Iterable[tuple[str, str, str]]) -> None:
