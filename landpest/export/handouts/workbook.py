@@ -1,30 +1,26 @@
-"""The plan as an Excel workbook. Every cell holds a number or text, and none a formula."""
+"""The plan as an Excel workbook."""
 
 import io
 import math
 import textwrap
-import zipfile
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from openpyxl import Workbook
-from openpyxl.cell import Cell
-from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
-from openpyxl.utils import get_column_letter
-from openpyxl.writer.excel import ExcelWriter
+from xlsxwriter import Workbook
 
 from landpest.export.figures import palette
 from landpest.export.handouts.columns import CONTRACTS, OUTREACH, SITES, Column, Form, as_text, table_of
 from landpest.export.handouts.content import Handout
 from landpest.export.handouts.grounds import limits, money_basis, setting_rows
+from landpest.export.handouts.sheet import Cell, Sheet, Style, style
 from landpest.export.handouts.totals import outreach_totals, plan_totals
-from landpest.export.markup import legal, write_zip
 from landpest.version import __version__
 
-MOST_ROWS = 5000  # of a sheet; each thousand takes about a third of a second
+MOST_ROWS = 5000  # of a sheet
 
 _NO_DATE = datetime(2000, 1, 1)  # the format demands one; a fixed one keeps the bytes repeatable
 _LINE_POINTS = 15
@@ -33,22 +29,19 @@ _SUMMARY_WIDTHS = 72, 16
 _WIDEST = 36  # characters
 _EXACT_DIGITS = 11  # Excel shows a longer number as 1.2E+11
 
-_GREEN = palette.HEADING[1:]
-_TITLE = {"font": Font(name="Calibri", size=16, bold=True, color=_GREEN)}
-_HEADING = {
-    "font": Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
-    "fill": PatternFill("solid", fgColor=_GREEN),
-}
-_TOTAL = {"font": Font(name="Calibri", size=11, bold=True), "border": Border(top=Side("thin"))}
-_WRAPPED = {"alignment": Alignment(wrap_text=True, vertical="top")}
-_RIGHT = Alignment(horizontal="right", indent=1)
-_LEFT = {"alignment": Alignment(horizontal="left", indent=1)}
+_PLAIN = style()
+_TITLE = style(font_size=16, bold=True, font_color=palette.HEADING)
+_HEADING = style(bold=True, font_color=palette.PAPER, bg_color=palette.HEADING)
+_TOTAL = style(bold=True, top=1)
+_WRAPPED = style(text_wrap=True, valign="top")
+_RIGHT = style(align="right", indent=1)
+_LEFT = style(align="left", indent=1)
 
 
 def write_workbook(handout: Handout, path: Path) -> None:
-    book = Workbook()
-    book.remove(book.active)
-    _summary(_sheet(book, "Summary", _SUMMARY_WIDTHS), handout)
+    book = Workbook(buffer := io.BytesIO(), {"in_memory": True})  # or it would use temporary files
+    book.set_properties({"author": f"landpest {__version__}", "created": _NO_DATE})
+    _summary(Sheet(book, "Summary", _SUMMARY_WIDTHS), handout)
     for title, layer, names in (
         ("Contracts", "contracts", CONTRACTS),
         ("Sites", "plantings", SITES),
@@ -57,18 +50,14 @@ def write_workbook(handout: Handout, path: Path) -> None:
         if layer in handout.layers:
             _table(book, title, handout, layer, names)
     _assumptions(book, handout)
-    book.properties.creator = f"landpest {__version__}"
-    book.properties.created = book.properties.modified = _NO_DATE
-    # Workbook.save would stamp the time on the workbook and on each of its parts.
-    ExcelWriter(book, zipfile.ZipFile(buffer := io.BytesIO(), "w")).save()
-    with zipfile.ZipFile(buffer) as dated:
-        write_zip(path, {name: dated.read(name) for name in dated.namelist()})
+    book.close()
+    path.write_bytes(buffer.getbuffer())
 
 
-def _summary(sheet: Any, handout: Handout) -> None:
-    sheet.sheet_view.showGridLines = False
-    sheet.page_setup.orientation = "portrait"
-    sheet.append([_cell(sheet, f"Planting plan: {handout.title}", _TITLE)])
+def _summary(sheet: Sheet, handout: Handout) -> None:
+    sheet.page.hide_gridlines(2)  # on the screen too
+    sheet.page.set_portrait()
+    sheet.append([(f"Planting plan: {handout.title}", _TITLE)])
     synthetic = [
         "This landscape was generated. No figure here describes a real place."
     ] * handout.is_synthetic
@@ -77,7 +66,7 @@ def _summary(sheet: Any, handout: Handout) -> None:
         if totals:
             _heading(sheet, heading)
         for label, value, form in totals:
-            sheet.append([_cell(sheet, label), _number(sheet, value, form)])
+            sheet.append([(label, _PLAIN), _number(value, form)])
     _heading(sheet, "What the figures rest on")
     _paragraphs(sheet, [money_basis(handout), *(" ".join(limit) for limit in limits(handout))])
     if handout.summary.get("warnings"):
@@ -88,29 +77,29 @@ def _summary(sheet: Any, handout: Handout) -> None:
 def _table(book: Workbook, title: str, handout: Handout, layer: str, names: Sequence[str]) -> None:
     columns, rows = table_of(handout, layer, names, MOST_ROWS)
     stored = [rows[column.source].tolist() for column in columns]
-    sheet = _sheet(book, title, map(_width, columns, stored))
+    sheet = Sheet(book, title, map(_width, columns, stored))
     _header(sheet, [column.heading for column in columns], [column.form is not None for column in columns])
     for values in zip(*stored, strict=True):
         sheet.append(
-            _number(sheet, value, column.form) if column.form else _cell(sheet, _id(value), _LEFT)
+            _number(value, column.form) if column.form else (_id(value), _LEFT)
             for column, value in zip(columns, values, strict=True)
         )
-    sheet.auto_filter.ref = sheet.dimensions
-    sheet.freeze_panes = "C2"
+    sheet.page.autofilter(0, 0, sheet.rows - 1, len(columns) - 1)
+    sheet.page.freeze_panes("C2")
     whole = handout.layers[layer]
-    sheet.append([])  # or sorting would take the last row along
+    sheet.append()  # or sorting would take the last row along
     if len(whole) > len(rows):
-        sheet.append([f"The first {len(rows):,} of {len(whole):,}. {layer}.csv lists them all."])
+        sheet.append([(f"The first {len(rows):,} of {len(whole):,}. {layer}.csv lists them all.", _PLAIN)])
     elif len(rows) > 1 and layer != "outreach":  # whose rows stand in for each other
         totals = (
-            _number(sheet, rows[column.source].sum(skipna=False), column.form, _TOTAL)
+            _number(rows[column.source].sum(skipna=False), column.form, _TOTAL)
             if column.form and column.form.adds_up
-            else _cell(sheet, None, _TOTAL)
+            else (None, _TOTAL)
             for column in columns[1:]
         )
-        sheet.append([_cell(sheet, "Total", _TOTAL), *totals])
+        sheet.append([("Total", _TOTAL), *totals])
         if layer == "plantings" and handout.has("contracts", "contract_cost_usd"):
-            sheet.append(["The sites' costs leave out the cost of each contract."])
+            sheet.append([("The sites' costs leave out the cost of each contract.", _PLAIN)])
 
 
 def _assumptions(book: Workbook, handout: Handout) -> None:
@@ -118,60 +107,46 @@ def _assumptions(book: Workbook, handout: Handout) -> None:
     widths = {"Group": 24, "Setting": 56, "Value": 24, "Unit": 18}
     widths |= {"In US units": 14, "US unit": 15} if us else {}
     widths |= {"Source": 44, "Key": 32}
-    sheet = _sheet(book, "Assumptions", widths.values())
+    sheet = Sheet(book, "Assumptions", widths.values())
     _header(sheet, list(widths), [False] * len(widths))
-    style = {"alignment": Alignment(wrap_text=True, vertical="top", horizontal="left", indent=1)}
     for group, rows in setting_rows(handout).items():
         for row in rows:
             twin = (row.us_value, row.us_unit) if us else ()
             values = (group, row.meaning, row.value, row.unit, *twin, row.source, row.key)
-            sheet.append(cells := [_cell(sheet, value, style) for value in values])
-            _fit_height(cells[0], max(map(_lines, values, widths.values())))
-    sheet.auto_filter.ref = sheet.dimensions
-    sheet.freeze_panes = "A2"
+            lines = max(map(_lines, values, widths.values()))
+            sheet.append(((value, _WRAPPED + _LEFT) for value in values), _height(lines))
+    sheet.page.autofilter(0, 0, sheet.rows - 1, len(widths) - 1)
+    sheet.page.freeze_panes("A2")
 
 
-def _sheet(book: Workbook, title: str, widths: Iterable[float]) -> Any:
-    sheet = book.create_sheet(title)
-    for position, width in enumerate(widths, 1):
-        sheet.column_dimensions[get_column_letter(position)].width = width
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.page_setup.paperSize, sheet.page_setup.orientation = sheet.PAPERSIZE_LETTER, "landscape"
-    sheet.page_setup.fitToHeight = 0
-    return sheet
-
-
-def _header(sheet: Any, headings: Sequence[str], to_right: Sequence[bool]) -> None:
+def _header(sheet: Sheet, headings: Sequence[str], to_right: Sequence[bool]) -> None:
     # At the top, clear of the filter's buttons.
-    sides = (Alignment("right" if right else "left", "top", wrap_text=True, indent=1) for right in to_right)
-    sheet.append(
-        _cell(sheet, text, {**_HEADING, "alignment": side})
-        for text, side in zip(headings, sides, strict=True)
-    )
-    sheet.row_dimensions[1].height = _LINE_POINTS * (1 + min(3, math.ceil(max(map(len, headings)) / 16)))
-    sheet.print_title_rows = "1:1"
+    looks = (_HEADING + _WRAPPED + (_RIGHT if right else _LEFT) for right in to_right)
+    lines = 1 + min(3, math.ceil(max(map(len, headings)) / 16))
+    sheet.append(zip(headings, looks, strict=True), _LINE_POINTS * lines)
+    sheet.page.repeat_rows(0)
 
 
-def _heading(sheet: Any, text: str) -> None:
-    sheet.append([])
-    sheet.append([_cell(sheet, text, _HEADING), _cell(sheet, None, _HEADING)])
+def _heading(sheet: Sheet, text: str) -> None:
+    sheet.append()
+    sheet.append([(text, _HEADING), (None, _HEADING)])
 
 
-def _paragraphs(sheet: Any, texts: Iterable[str]) -> None:
-    """Across both columns."""
+def _paragraphs(sheet: Sheet, texts: Iterable[str]) -> None:
     for text in texts:
-        sheet.append([cell := _cell(sheet, text, _WRAPPED)])
-        sheet.merge_cells(f"A{cell.row}:B{cell.row}")
-        _fit_height(cell, _lines(text, sum(_SUMMARY_WIDTHS)))
+        sheet.append_across(
+            (text, _WRAPPED), len(_SUMMARY_WIDTHS), _height(_lines(text, sum(_SUMMARY_WIDTHS)))
+        )
 
 
 def _lines(value: Any, width: int) -> int:
-    return len(textwrap.wrap(value, width - 3)) if isinstance(value, str) else 1
+    room = width - 3
+    return len(textwrap.wrap(value, room)) if isinstance(value, str) and len(value) > room else 1
 
 
-def _fit_height(cell: Cell, lines: int) -> None:
+def _height(lines: int) -> float:
     """Spreadsheets do not all fit a row to its wrapped text by themselves."""
-    cell.parent.row_dimensions[cell.row].height = min(_LINE_POINTS * max(lines, 1) + 3, _TALLEST_POINTS)
+    return min(_LINE_POINTS * max(lines, 1) + 3, _TALLEST_POINTS)
 
 
 def _width(column: Column, stored: Sequence[Any]) -> float:
@@ -186,21 +161,14 @@ def _id(value: Any) -> int | str:
     return int(text) if text.isdecimal() and len(text) <= _EXACT_DIGITS and str(int(text)) == text else text
 
 
-def _number(sheet: Any, stored: Any, form: Form, style: dict[str, Any] | None = None) -> Cell:
+def _number(stored: Any, form: Form, look: Style = _PLAIN) -> Cell:
     known = not pd.isna(stored) and math.isfinite(stored)
-    cell = _cell(sheet, float(f"{stored * form.factor:.10g}") if known else None, style)
-    cell.alignment = _RIGHT
+    return float(f"{stored * form.factor:.10g}") if known else None, look + _number_style(form)
+
+
+@cache
+def _number_style(form: Form) -> Style:
     digits = "#,##0" + ("." + "0" * form.decimals if form.decimals else "")
-    cell.number_format = (f'"{form.prefix}"' if form.prefix else "") + digits + "%" * form.is_share
-    return cell
-
-
-def _cell(sheet: Any, value: Any, style: dict[str, Any] | None = None) -> Cell:
-    cell = Cell(sheet, value=legal(value) or None if isinstance(value, str) else value)
-    for name, setting in (style or {}).items():
-        setattr(cell, name, setting)
-    if isinstance(cell.value, str):
-        cell.data_type = "s"  # or openpyxl takes "=..." for a formula, and "#N/A" for an error
-        if cell.value[0] in "=+-@":
-            cell.quotePrefix = True  # so that it stays text when someone edits the cell
-    return cell
+    return _RIGHT + style(
+        num_format=(f'"{form.prefix}"' if form.prefix else "") + digits + "%" * form.is_share
+    )

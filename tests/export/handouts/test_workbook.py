@@ -79,3 +79,12 @@ def test_ids_keep_their_digits_and_a_cut_list_says_so(office_run, tmp_path, monk
     stored = [(cell.value, cell.data_type) for cell in table(tmp_path, "Sites")["Site"]]
     assert stored == [("007", "s"), (12, "n"), ("123456789012345678", "s"), ("#N/A", "s")]
     assert "The first 4 of 5" in list(openpyxl.load_workbook(tmp_path / "plan.xlsx")["Sites"].values)[-1][0]
+
+
+def test_text_that_looks_like_markup_a_link_or_an_array_formula_stays_text(office_run, tmp_path):
+    ids = ["<r><t>a</t> & b</r>", "<r>", "{=1+1}", "https://example.org", "=1+1"]
+    sites = office_run.plantings.iloc[[0] * 5].assign(site_id=ids, rank=range(1, 6))
+    workbook.write_workbook(Handout.of_run(replace(office_run, plantings=sites)), tmp_path / "plan.xlsx")
+    cells = table(tmp_path, "Sites")["Site"]
+    assert [(cell.value, cell.data_type, cell.hyperlink) for cell in cells] == [(id, "s", None) for id in ids]
+    assert cells[-1].quotePrefix
