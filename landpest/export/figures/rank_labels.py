@@ -21,4 +21,5 @@ def place_labels(anchors: Floats, drawn: Floats, size: tuple[float, float], spac
 
 
 def _clear(spots: Floats, points: Floats, distance: float) -> Flags:
-    return np.asarray((np.linalg.norm(spots[:, None] - points, axis=2) >= distance).all(axis=1))
+    across, up = spots[:, :1] - points[:, 0], spots[:, 1:] - points[:, 1]
+    return np.asarray((across**2 + up**2 >= distance**2).all(axis=1))

@@ -10,11 +10,11 @@ import shapely
 from geopandas import GeoDataFrame
 from numpy.typing import NDArray
 from pyproj import Transformer
-from rasterio.features import rasterize
 from rasterio.transform import Affine
 
 from landpest.export.figures import palette
 from landpest.export.figures.axes import round_step
+from landpest.export.figures.burn import burn
 from landpest.export.figures.legends import PRACTICE_NAMES, Legend, amount_legend, raster_legend
 from landpest.export.figures.picture import Callout, Key, Outline, Picture, metres_per_pixel
 from landpest.export.figures.rank_labels import place_labels
@@ -148,7 +148,7 @@ class View:
         fields = self.results.fields
         values = fields[column].to_numpy(float, na_value=np.nan)
         legend = raster_legend(column, values, self.measures, wording_of(self.results.settings))
-        classes = self._burn(fields.geometry.to_numpy(), legend.classify(values))
+        classes = burn(fields.geometry.to_numpy(), legend.classify(values), self.grid)
         return self._framed(
             (*self._paint(classes, legend.colours), {legend.title: _key(legend)}), note=legend.note
         )
@@ -194,7 +194,7 @@ class View:
         painted = pixels, colours, {"Chosen sites": list(shown), **keys} if shown else keys
         if sum(map(len, shown.values())) > _MOST_DRAWN_SITES:
             for (_, colour), shapes in shown.items():
-                pixels[self._burn(shapes, np.ones(len(shapes)), all_touched=True) > 0] = len(colours)
+                pixels[burn(shapes, np.ones(len(shapes)), self.grid, all_touched=True) > 0] = len(colours)
                 colours.append(colour)
             return painted, []
         strips = [Outline(_rings(shapes), colour, 2.1, filled=True) for (_, colour), shapes in shown.items()]
@@ -239,7 +239,7 @@ class View:
             gains = (fields["gain_usd"] / fields["area_ha"]).to_numpy(float)
             title = f"Fields' gain ($/{self.measures.area_unit}, discounted)"
             legend = amount_legend(title, gains, palette.GAINS, self.measures.ha_per_area)
-            burnt = self._burn(fields.geometry.to_numpy(), legend.classify(gains) + len(land))
+            burnt = burn(fields.geometry.to_numpy(), legend.classify(gains) + len(land), self.grid)
             classes, keys[title] = np.where(burnt > 0, burnt, classes), _key(legend)
         colours = [colour for key in (land, *keys.values()) for _, colour in key]
         return *self._paint(classes, colours), {**keys, "Land": [("Farmland and other", palette.LAND), *land]}
@@ -254,15 +254,7 @@ class View:
 
     @cached_property
     def _inside(self) -> NDArray[np.bool_]:
-        return self._burn([self.boundary], [1]) > 0
-
-    def _burn(self, shapes: Any, values: Any, all_touched: bool = False) -> NDArray[np.uint8]:
-        if not len(shapes):
-            return np.zeros(self.grid.shape, np.uint8)
-        pairs, grid = zip(shapes, map(int, values), strict=True), self.grid
-        return np.asarray(
-            rasterize(pairs, grid.shape, transform=grid.transform, all_touched=all_touched, dtype="uint8")
-        )
+        return burn(np.array([self.boundary]), np.ones(1), self.grid) > 0
 
     def _cells(self, name: str) -> NDArray[Any]:
         return self.results.rasters[name].values[self._window]
