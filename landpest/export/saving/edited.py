@@ -6,9 +6,9 @@ import shutil
 import zipfile
 from contextlib import suppress
 from functools import partial
+from html import escape
 from itertools import count
 from pathlib import Path, PurePosixPath
-from xml.sax.saxutils import escape
 
 from landpest.export.saving.ownership import is_unchanged
 from landpest.records.own_files import FileSet
@@ -42,7 +42,7 @@ def _repoint(project: Path, folder: Path, copies: dict[str, str]) -> None:
     names = "|".join(re.escape(name) for name in copies if not name.endswith(".qgz"))
     if not names:
         return
-    here = re.escape(escape(folder.as_posix()))
+    here = re.escape(escape(folder.as_posix(), quote=False))
     source = re.compile(rf"""(?<=[>"':])(\./|(?:/*){here}/)({names})(?=[|?<"'&])""".encode())
     draft = project.with_suffix(".draft")
     with suppress(zipfile.BadZipFile):  # then it is kept as it is

@@ -8,6 +8,7 @@ from pathlib import Path
 
 _OF_ROWS = "rows:"
 _SQLITE_HEADER_BYTES = 100  # holds counters that change when QGIS merely opens a GeoPackage
+_JOURNALS = ("-wal", "-journal")
 _BOOKKEEPING = (
     "gpkg_contents",
     "gpkg_ogr_contents",
@@ -19,15 +20,29 @@ _BOOKKEEPING = (
 
 
 def checksum(path: Path) -> str:
-    """A GeoPackage's is of its rows, since QGIS rewrites extents, counts and indexes without being asked."""
+    """A GeoPackage's is of its rows, since QGIS rewrites extents, counts and indexes without being asked.
+
+    That of its bytes follows, which is much quicker to check.
+    """
     if path.suffix == ".gpkg":
         with suppress(sqlite3.Error):
-            return _OF_ROWS + _of_rows(path)
+            return f"{_OF_ROWS}{_of_rows(path)} {_of_bytes(path)}"
     return _of_bytes(path)
 
 
 def is_unchanged(path: Path, recorded: str) -> bool:
-    return recorded == (checksum(path) if str(recorded).startswith(_OF_ROWS) else _of_bytes(path))
+    if not str(recorded).startswith(_OF_ROWS):
+        return recorded == _of_bytes(path)
+    of_rows, _, of_bytes = recorded.removeprefix(_OF_ROWS).partition(
+        " "
+    )  # earlier releases give only the first
+    edits_may_be_pending = any(Path(f"{path.resolve()}{suffix}").exists() for suffix in _JOURNALS)
+    if of_bytes and not edits_may_be_pending and of_bytes == _of_bytes(path):
+        return True
+    try:
+        return of_rows == _of_rows(path)
+    except sqlite3.Error:
+        return False
 
 
 def _of_bytes(path: Path) -> str:
