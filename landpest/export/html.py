@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from landpest import measures
 from landpest.export.figures import palette
+from landpest.export.template_cache import template_cache
 
 
 def render(template: str, /, **values: Any) -> Markup:
@@ -19,6 +20,7 @@ def render(template: str, /, **values: Any) -> Markup:
 def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("landpest.export"),
+        bytecode_cache=template_cache(),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
