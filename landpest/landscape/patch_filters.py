@@ -1,14 +1,13 @@
 """Convolve many small patches with one kernel, each in a window that holds its reach and a rim of one cell."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from landpest.arrays import Floats, Integers
+from landpest.arrays import Floats, Integers, sum_down
 from landpest.landscape.convolve import Neighbourhood
 
 _CELLS_IN_CACHE = 400_000
@@ -70,14 +69,13 @@ class StepFilter:
         width, height, count = int(columns.max()) + 1, int(rows.max()) + 1, patch[-1] + 1
         patches = np.zeros((width, height, count), self._dtype)
         patches[columns, rows, patch] = amounts
-        sums = np.zeros((width + self._shape[0] - 1, height + self._shape[1] - 1, count), self._dtype)
+        sums: Floats = np.zeros((width + self._shape[0] - 1, height + self._shape[1] - 1, count), self._dtype)
         for step, left, top in self._steps:
             part = sums[left : left + width, top : top + height]
             step(part, patches, part)
-        for before, column in pairwise(sums[:-1]):  # cumsum is slow across the first axis
-            column += before
+        sum_down(sums)
         sums[-1] = 0
-        return np.asarray(sums.T)
+        return sums.T
 
 
 class WaveFilter:
