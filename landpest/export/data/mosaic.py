@@ -1,26 +1,26 @@
-"""Join counties' rasters, a block at a time, into one that need not fit in memory."""
+"""Join counties' rasters, a row of tiles at a time, into one that need not fit in memory."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import rasterio
 import shapely
-from numpy.typing import NDArray
 from rasterio.transform import Affine
 from rasterio.windows import Window
 
+from landpest.arrays import Integers
 from landpest.errors import InputError
 from landpest.export.data.class_table import count_classes, write_class_table
-from landpest.export.data.rasters import BANDS, copy_as_cog, describe_band
+from landpest.export.data.tiled_raster import TILE, Row, blank_tile, write_tiles
 from landpest.landscape.coverage import Geometries, cell_coverage
 from landpest.landscape.grid import Grid
 from landpest.limits import MAX_MOSAIC_CELLS
 from landpest.model.interface import Wording
 
-_BLOCK_CELLS = 2048
-_SAMPLED_CELLS = 200_000
+_CACHE_BYTES = 256 * 1024**2
 
 Sources = list[tuple[Path, Grid]]
 
@@ -54,61 +54,73 @@ def common_grid(grids: Mapping[str, Grid]) -> Grid:
 
 def write_mosaic(
     path: Path, name: str, sources: Sources, grid: Grid, plantings: Geometries, wording: Wording
-) -> NDArray[Any]:
-    """Write one of a run's rasters for all counties, and return a sample of its cells for the legend."""
-    band, draft = BANDS[name], path.with_suffix(".draft")
-    height, width = grid.shape
-    layout = {"crs": grid.crs, "transform": grid.transform, "dtype": band.dtype, "nodata": band.nodata}
-    storage = {"tiled": True, "blockxsize": 512, "blockysize": 512, "sparse_ok": True, "bigtiff": "yes"}
-    samples, every = [], 1 + sum(each.size for _, each in sources) // _SAMPLED_CELLS
+) -> None:
+    """Write one of a run's rasters for all counties."""
     counts = count_classes(np.empty((0, 0)))
-    with rasterio.Env(GDAL_CACHEMAX=256 * 1024**2):
-        with rasterio.open(draft, "w", "GTiff", width, height, 1, **layout, **storage) as mosaic:
-            describe_band(mosaic, name, wording)
-            for window, block in _blocks(name, sources, grid):
-                if name == "plantings":  # drawn anew, since a pooled plan is not the counties' own
-                    part = Grid(mosaic.window_transform(window), block.shape, grid.crs)
-                    near = plantings[shapely.intersects(plantings, shapely.box(*part.bounds))]
-                    block = 0 * block + cell_coverage(near, part).sum(axis=0).reshape(block.shape).clip(0, 1)
-                mosaic.write(block.astype(band.dtype, copy=False), 1, window=window)
-                samples.append(block.ravel()[::every].copy())
-                if name == "landcover":
-                    counts += count_classes(block)
-        copy_as_cog(draft, path, name)
-    with draft.open("ab") as file:  # GDAL does not report every failed write to a full disk; Python does
-        file.write(bytes(2**20))
-    draft.unlink()
+    with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), closing(_joined_rows(name, sources, grid)) as joined:
+        rows: Iterator[Row] = joined
+        if name == "plantings":  # drawn anew, since a pooled plan is not the counties' own
+            rows = _planted(rows, plantings, grid)
+        elif name == "landcover":
+            rows = _counted(rows, counts)
+        write_tiles(path, name, grid, rows, wording)
     if name == "landcover":
         write_class_table(path, counts)
-    return np.concatenate(samples)
 
 
-def _blocks(name: str, sources: Sources, grid: Grid) -> Iterator[tuple[Window, NDArray[Any]]]:
+def _joined_rows(name: str, sources: Sources, grid: Grid) -> Generator[Row, None, None]:
+    """A county's file stays open while rows cross it, so that GDAL unpacks each of its tiles once."""
+    corners = np.rint([grid.position(each.transform.c, each.transform.f) for _, each in sources]).astype(int)
+    ends, opened = corners + [each.shape for _, each in sources], {}
+    with ExitStack() as stack:
+        for top in range(0, grid.shape[0], TILE):
+            row: Row = [None] * -(-grid.shape[1] // TILE)
+            for source in np.flatnonzero((corners[:, 0] < top + TILE) & (ends[:, 0] > top)):
+                if source not in opened:
+                    opened[source] = stack.enter_context(closing(rasterio.open(sources[source][0])))
+                _add_to_row(row, top, opened[source], corners[source], name)
+                if ends[source, 0] <= top + TILE:
+                    opened.pop(source).close()
+            yield row
+
+
+def _add_to_row(row: Row, top: int, raster: Any, corner: Integers, name: str) -> None:
     """Habitat near a border is worth something to each county, so those values add. The others agree."""
-    band = BANDS[name]
-    corners = [np.rint(grid.position(each.transform.c, each.transform.f)).astype(int) for _, each in sources]
-    for top in range(0, grid.shape[0], _BLOCK_CELLS):
-        for left in range(0, grid.shape[1], _BLOCK_CELLS):
-            start = np.array([top, left])
-            stop, block = np.minimum(start + _BLOCK_CELLS, grid.shape), None
-            for (path, source), corner in zip(sources, corners, strict=True):
-                low, high = np.maximum(start, corner), np.minimum(stop, corner + source.shape)
-                if (low >= high).any():
-                    continue
-                if block is None:
-                    block = np.full(stop - start, band.nodata, band.dtype)
-                with rasterio.open(path) as raster:
-                    values = raster.read(1, window=_window(low - corner, high - corner))
-                part = block[_window(low - start, high - start).toslices()]
-                joined = np.fmax(part, values)
-                part[:] = (
-                    np.where(np.isnan(part + values), joined, part + values)
-                    if name == "habitat_value"
-                    else joined
-                )
-            if block is not None:
-                yield _window(start, stop), block
+    end = corner + raster.shape
+    for column in range(corner[1] // TILE, -(-end[1] // TILE)):
+        start = np.array([top, column * TILE])
+        low, high = np.maximum(start, corner), np.minimum(start + TILE, end)
+        values = raster.read(1, window=_window(low - corner, high - corner))
+        within = _window(low - start, high - start).toslices()
+        if (tile := row[column]) is None:
+            tile = row[column] = blank_tile(name)
+            tile[within] = values
+        elif name == "habitat_value":
+            np.add(values, tile[within], out=values, where=~np.isnan(tile[within]))
+            np.copyto(tile[within], values, where=~np.isnan(values))
+        else:
+            np.fmax(tile[within], values, out=tile[within])
 
 
-def _window(start: NDArray[Any], stop: NDArray[Any]) -> Window:
+def _planted(rows: Iterator[Row], plantings: Geometries, grid: Grid) -> Iterator[Row]:
+    """The counties' rasters tell only which cells are mapped."""
+    tree = shapely.STRtree(plantings)
+    for down, row in enumerate(rows):
+        for across, tile in enumerate(row):
+            if tile is None:
+                continue
+            tile *= 0
+            part = Grid(grid.transform @ Affine.translation(across * TILE, down * TILE), tile.shape, grid.crs)
+            if (near := np.sort(tree.query(shapely.box(*part.bounds)))).size:
+                tile += cell_coverage(plantings[near], part).sum(axis=0).reshape(tile.shape).clip(0, 1)
+        yield row
+
+
+def _counted(rows: Iterator[Row], counts: Integers) -> Iterator[Row]:
+    for row in rows:
+        counts += sum(count_classes(tile) for tile in row if tile is not None)
+        yield row
+
+
+def _window(start: Integers, stop: Integers) -> Window:
     return Window.from_slices((int(start[0]), int(stop[0])), (int(start[1]), int(stop[1])))
