@@ -43,10 +43,8 @@ def tables_of_a_run(parameters: Parameters, worked: Tables | None = None) -> Tab
     """Have ready the tables that a run will ask for. Any that were ``worked`` elsewhere are taken as they are."""
     _handed_in.update(worked or {})
     kinds = parameters, for_field_model(parameters), for_other_model(parameters)
-    tables = {
-        model: _threshold_table(model)
-        for model in (_without_money(each) for each in kinds if each.policy != "never")
-    }
+    models = (_without_money(each) for each in kinds if each.policy != "never")
+    tables = {model: _threshold_table(model) for model in models}
     _handed_in.clear()
     return tables
 
