@@ -39,12 +39,9 @@ def run_and_save(settings: "Settings", out: Path, overwrite: bool) -> None:
 
     check_destination(out, overwrite)
     with head_start(settings), show_progress() as progress:
-        from landpest.export.run_folder import write_run
-        from landpest.ingest.load import load_inputs
-        from landpest.pipeline.county.stages import run_stages
+        from landpest.pipeline.county.overlapped import run_to_folder
 
-        results = run_stages(load_inputs(settings, progress), progress)
-        write_run(results, out, overwrite, progress)
+        results = run_to_folder(settings, out, overwrite, progress)
     warn(results.summary["warnings"])
     print_summary(results, out)
 

@@ -1,13 +1,16 @@
 """Write a run's folder. docs/reference/outputs.md describes every file."""
 
+from collections.abc import Mapping
+from concurrent.futures import Future
 from dataclasses import replace
 from pathlib import Path
 
-from landpest.export.data.class_table import count_classes, write_class_table
+from geopandas import GeoDataFrame
+
 from landpest.export.data.csv_table import write_csv
 from landpest.export.data.geopackage import write_layer
 from landpest.export.data.plan_table import plan_table
-from landpest.export.data.rasters import write_raster
+from landpest.export.data.rasters import as_geotiff, write_geotiff
 from landpest.export.data.settings_file import write_run_settings
 from landpest.export.data.summary_file import write_json
 from landpest.export.handouts.content import Handout
@@ -27,22 +30,34 @@ from landpest.settings.build import with_origin
 
 
 def write_run(
-    results: Results, folder: str | Path, overwrite: bool = False, progress: Progress = silent
+    results: Results,
+    folder: str | Path,
+    overwrite: bool = False,
+    progress: Progress = silent,
+    begun: Mapping[str, Future[bytes]] | None = None,
 ) -> Path:
-    """Write every file of a run, all or none, and return the folder."""
+    """Write every file of a run, all or none, and return the folder. ``begun`` has GeoTIFFs that are under way."""
     check_destination(folder, overwrite, may_be_open=True)  # if one is, the new results are put aside
     results = _with_kept_inputs(results, folder)
     progress("Writing maps and tables", None)
-    # One raster at a time, since each is copied in memory.
+    tables = {name: getattr(results, name) for name in run_files.LAYERS} | results.extra_layers
     with replace_files(folder, overwrite) as staging, side_threads() as pool:
-        rasters = [pool.submit(_write_raster, results, name, staging) for name in results.rasters]
-        _write_layers(results, staging)
+        # Shapely locks an array while it reads it, so the thread has tables of its own.
+        layers = pool.submit(_write_layers, {name: table.copy() for name, table in tables.items()}, staging)
+        rasters = [
+            pool.submit(_write_raster, results, name, staging, (begun or {}).get(name))
+            for name in sorted(results.rasters, key=lambda name: name in (begun or ()))
+        ]
+        handout = Handout.of_run(results)
+        write_handouts(handout, staging)
         _write_records(results, staging)
         write_reach(staging, results)
         write_run_settings(staging / run_files.SETTINGS, results.settings, real_folder(folder))
         keep_config(results.settings._origin.config, folder, staging / run_files.SETTINGS)
         progress("Writing the report", None)
         write_report(results, staging / run_files.REPORT)
+        layers.result()
+        _write_project(results, tables, handout, staging)
         for raster in rasters:
             raster.result()
     return Path(folder)
@@ -58,29 +73,24 @@ def _with_kept_inputs(results: Results, folder: str | Path) -> Results:
     return replace(results, settings=settings, summary={**results.summary, "inputs": inputs})
 
 
-def _write_raster(results: Results, name: str, folder: Path) -> None:
-    path, raster = folder / f"{name}.tif", results.rasters[name]
-    if name not in results.raster_files:
-        write_raster(path, name, raster, wording_of(results.settings))
-        return
-    path.write_bytes(results.raster_files[name])
-    if name == "landcover":
-        write_class_table(path, count_classes(raster.values))
+def _write_raster(results: Results, name: str, folder: Path, begun: Future[bytes] | None) -> None:
+    raster, file = results.rasters[name], begun.result() if begun else results.raster_files.get(name)
+    write_geotiff(
+        folder / f"{name}.tif", name, raster, file or as_geotiff(name, raster, wording_of(results.settings))
+    )
 
 
-def _write_layers(results: Results, folder: Path) -> None:
-    tables = {name: getattr(results, name) for name in run_files.LAYERS} | results.extra_layers
+def _write_layers(tables: dict[str, GeoDataFrame], folder: Path) -> None:
     for name, table in tables.items():
         write_layer(folder / run_files.GEOPACKAGE, name, table)
+
+
+def _write_project(results: Results, tables: dict[str, GeoDataFrame], handout: Handout, folder: Path) -> None:
     samples = {name: raster.values for name, raster in results.rasters.items()}
     area, wording = results.study_area, wording_of(results.settings)
     title = f"landpest: {results.summary['study_area']['name']}"
-    layers, handout = (
-        vector_layers(tables, wording) + raster_layers(samples, wording),
-        Handout.of_run(results),
-    )
+    layers = vector_layers(tables, wording) + raster_layers(samples, wording)
     write_qgis(folder, title, area.crs, area.total_bounds, layers, handout)
-    write_handouts(handout, folder)
 
 
 def _write_records(results: Results, folder: Path) -> None:

@@ -20,6 +20,7 @@ from landpest.errors import InputError
 from landpest.ingest.config.moved_files import find_again
 from landpest.ingest.config.stored import Stored, read_stored
 from landpest.landscape.grid import Grid, Raster
+from landpest.landscape.threads import side_threads
 from landpest.records import run_files
 from landpest.records.patience import FileHeld
 from landpest.records.results import FORMAT_VERSION, Results
@@ -47,9 +48,11 @@ def read_run(folder: str | Path, land_only: bool = False) -> Results:
         folder = folder.parent
     summary = read_summary(folder)
     settings = _read_settings(folder.resolve(), summary)
-    layers = _read_layers(folder / run_files.GEOPACKAGE, land_only)
     names = ("landcover",) if land_only else run_files.RASTERS
-    rasters = {name: read_raster(folder / f"{name}.tif") for name in names}
+    with side_threads() as pool:
+        reading = pool.map(read_raster, [folder / f"{name}.tif" for name in names])
+        layers = _read_layers(folder / run_files.GEOPACKAGE, land_only)
+        rasters = dict(zip(names, reading, strict=True))
     main = {name: layers.pop(name) for name in run_files.LAYERS}
     results = Results(settings=settings, **main, rasters=rasters, summary=summary, extra_layers=layers)
     return results if land_only else replace(results, reach=read_reach(folder, results))

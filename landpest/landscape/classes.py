@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from landpest.arrays import Floats
+from landpest.arrays import Floats, Integers
 
 
 class LandClass(IntEnum):
@@ -78,3 +78,8 @@ def habitat_weights(grass_weight: float = 1.0) -> Floats:
     weights[list(NATURAL)] = 1
     weights[LandClass.GRASS] = grass_weight
     return weights
+
+
+def count_classes(values: Integers) -> Integers:
+    """The cells of each LandClass value. bincount would copy them to 64 bits."""
+    return np.array([np.count_nonzero(values == value) for value in range(len(LandClass))])

@@ -134,14 +134,14 @@ def _cut(
     first = np.floor(low).astype(np.int64)
     counts = np.maximum(np.ceil(high).astype(np.int64) - first, 1)
     segment = np.repeat(np.arange(start.size), counts)
-    line = ranges(first, counts)
+    line = ranges(first, counts).astype(float)
     start, end, other_start, other_end = (
         start[segment],
         end[segment],
         other_start[segment],
         other_end[segment],
     )
-    begins, stops = np.clip(start, line, line + 1), np.clip(end, line, line + 1)
+    begins, stops = (np.minimum(np.maximum(each, line), line + 1) for each in (start, end))
     span = np.where(end == start, 1.0, end - start)
     rise = other_end - other_start
     other_begins = other_start + rise * ((begins - start) / span)

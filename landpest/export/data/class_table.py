@@ -4,10 +4,8 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import indent, tostring
 
-import numpy as np
 import pandas as pd
 import pyogrio
-from numpy.typing import NDArray
 
 from landpest.arrays import Integers
 from landpest.export.figures.palette import LANDCOVER_COLOURS, rgb
@@ -23,11 +21,6 @@ _COLUMNS = {
     "Green": (0, 7),
     "Blue": (0, 8),
 }
-
-
-def count_classes(values: NDArray[Any]) -> Integers:
-    """The cells of each LandClass value, of cells (rows, columns). bincount would copy them to 64 bits."""
-    return np.array([np.count_nonzero(values == value) for value in range(len(LandClass))])
 
 
 def write_class_table(raster: Path, counts: Integers) -> None:

@@ -12,8 +12,9 @@ from rasterio.transform import Affine
 from rasterio.windows import Window
 
 from landpest.errors import InputError
-from landpest.export.data.class_table import count_classes, write_class_table
+from landpest.export.data.class_table import write_class_table
 from landpest.export.data.rasters import BANDS, copy_as_cog, describe_band
+from landpest.landscape.classes import count_classes
 from landpest.landscape.coverage import Geometries, cell_coverage
 from landpest.landscape.grid import Grid
 from landpest.limits import MAX_MOSAIC_CELLS
@@ -61,7 +62,7 @@ def write_mosaic(
     layout = {"crs": grid.crs, "transform": grid.transform, "dtype": band.dtype, "nodata": band.nodata}
     storage = {"tiled": True, "blockxsize": 512, "blockysize": 512, "sparse_ok": True, "bigtiff": "yes"}
     samples, every = [], 1 + sum(each.size for _, each in sources) // _SAMPLED_CELLS
-    counts = count_classes(np.empty((0, 0)))
+    counts = count_classes(np.empty((0, 0), np.uint8))
     with rasterio.Env(GDAL_CACHEMAX=256 * 1024**2):
         with rasterio.open(draft, "w", "GTiff", width, height, 1, **layout, **storage) as mosaic:
             describe_band(mosaic, name, wording)

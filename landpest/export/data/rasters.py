@@ -9,9 +9,9 @@ import rasterio
 import rasterio.shutil
 from rasterio.io import MemoryFile
 
-from landpest.export.data.class_table import count_classes, write_class_table
+from landpest.export.data.class_table import write_class_table
 from landpest.export.figures.palette import LANDCOVER_COLOURS, rgb
-from landpest.landscape.classes import CLASS_NAMES
+from landpest.landscape.classes import CLASS_NAMES, count_classes
 from landpest.landscape.grid import Raster
 from landpest.model.interface import Wording
 
@@ -43,8 +43,8 @@ BANDS = {
 }
 
 
-def write_raster(path: Path, name: str, raster: Raster, wording: Wording) -> None:
-    """Write one of the rasters of ``BANDS``, and beside the land cover its attribute table."""
+def as_geotiff(name: str, raster: Raster, wording: Wording) -> bytes:
+    """One of the rasters of ``BANDS``. In memory, since GDAL does not report every failed write to a full disk."""
     band, grid = BANDS[name], raster.grid
     height, width = grid.shape
     layout = {"crs": grid.crs, "transform": grid.transform, "dtype": band.dtype, "nodata": band.nodata}
@@ -53,8 +53,12 @@ def write_raster(path: Path, name: str, raster: Raster, wording: Wording) -> Non
         describe_band(source, name, wording)
         with rasterio.Env(COG_TMP_COMPRESSION="NONE"):  # of the overviews' draft, which is in memory too
             copy_as_cog(source, memory.name, name)
-        # GDAL does not report every failed write to a full disk; Python does.
-        path.write_bytes(memory.getbuffer())
+        return bytes(memory.getbuffer())
+
+
+def write_geotiff(path: Path, name: str, raster: Raster, file: bytes) -> None:
+    """And beside the land cover its attribute table."""
+    path.write_bytes(file)
     if name == "landcover":
         write_class_table(path, count_classes(raster.values))
 

@@ -1,6 +1,6 @@
 """Put a run's tables and rasters into the form that users get."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,15 +21,22 @@ from landpest.records.results import CANDIDATE_COLUMNS, FIELD_COLUMNS, PLANTING_
 from landpest.records.run_files import RASTERS
 
 
-def land_rasters(survey: Survey, values: FieldValues) -> dict[str, NDArray[Any]]:
+def land_rasters(
+    survey: Survey, values: FieldValues, finished: Callable[[str, Raster], object] | None
+) -> dict[str, Raster]:
     """The rasters that do not depend on the plan."""
-    habitat, fields = survey.habitat, survey.fields
-    return {
-        "landcover": habitat.classes,
-        "habitat_value": habitat_value(values, fields, habitat),
-        "threshold": paint(fields, fields.table["threshold"].to_numpy(float, na_value=np.nan), habitat.grid),
-        "natural_share": survey.natural_share,
-    }
+    habitat, fields, rasters = survey.habitat, survey.fields, {}
+
+    def add(name: str, layer: NDArray[Any]) -> None:
+        rasters[name] = Raster(layer, habitat.grid)
+        if finished:
+            finished(name, rasters[name])
+
+    add("natural_share", survey.natural_share)
+    add("landcover", habitat.classes)
+    add("habitat_value", habitat_value(values, fields, habitat))
+    add("threshold", paint(fields, fields.table["threshold"].to_numpy(float, na_value=np.nan), habitat.grid))
+    return rasters
 
 
 def assemble(
@@ -38,13 +45,13 @@ def assemble(
     plan: PlantingPlan,
     scored: Rescore,
     reach: csc_array,
-    rasters: dict[str, NDArray[Any]],
+    rasters: dict[str, Raster],
 ) -> Results:
     """``rasters`` are those of ``land_rasters``."""
     inputs, habitat, area = survey.inputs, survey.habitat, survey.inputs.land.study_area
     fields = fields_after(survey.fields.table, survey.returns.curves, values, scored.added_share)
     scored.cover[~habitat.mapped] = np.nan  # in place, to spare a copy of the grid
-    layers = {**rasters, "plantings": scored.cover}
+    layers = {**rasters, "plantings": Raster(scored.cover, habitat.grid)}
     study_area = GeoDataFrame(
         {"name": [area.name], "fips": [area.fips or ""]}, geometry=[area.geometry], crs=fields.crs
     )
@@ -54,7 +61,7 @@ def assemble(
         fields=fields,
         candidates=in_order(plan.candidates, CANDIDATE_COLUMNS),
         plantings=in_order(plan.plantings, PLANTING_COLUMNS),
-        rasters={name: Raster(layers[name], habitat.grid) for name in RASTERS},
+        rasters={name: layers[name] for name in RASTERS},
         summary=summarise(survey, fields, plan),
         extra_layers={name: in_order(table, ()) for name, table in plan.layers.items()}
         | ({} if inputs.existing is None else {"existing": inputs.existing}),

@@ -1,6 +1,9 @@
 """A run's stages, in order."""
 
+from collections.abc import Callable
+
 from landpest.ingest.load import load_inputs
+from landpest.landscape.grid import Raster
 from landpest.landscape.threads import side_threads
 from landpest.pipeline.county.assemble import assemble, land_rasters
 from landpest.pipeline.county.idle_settings import idle_settings
@@ -25,15 +28,18 @@ def check_inputs(settings: Settings, progress: Progress = silent) -> list[str]:
     return [*inputs.warnings, *idle_settings(inputs), *survey_habitat(inputs).warnings]
 
 
-def run_stages(inputs: Inputs, progress: Progress = silent) -> Results:
+def run_stages(
+    inputs: Inputs, progress: Progress = silent, finished: Callable[[str, Raster], object] | None = None
+) -> Results:
+    """``finished`` is given, on a side thread, each raster that does not depend on the plan as soon as it is made."""
     refuse_too_many_pairs(inputs)
     survey = survey_land(inputs, progress)
     settings, fields, sites = survey.inputs.settings, survey.fields, survey.candidates.table
-    siting = Siting.of(survey.habitat, fields, sites, progress)
     values = values_by_both(settings, fields.table)
 
     with side_threads() as pool:
-        mapping = pool.submit(land_rasters, survey, values[0])
+        mapping = pool.submit(land_rasters, survey, values[0], finished)
+        siting = Siting.of(survey.habitat, fields, sites, progress)
         progress("Choosing plantings", None)
         decision = decide(values, siting.reach, siting.conflicts, sites, settings)
         rasters = mapping.result()

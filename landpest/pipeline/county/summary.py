@@ -10,8 +10,7 @@ import numpy as np
 import pandas as pd
 import rasterio
 
-from landpest.export.data.class_table import count_classes
-from landpest.landscape.classes import CLASS_NAMES
+from landpest.landscape.classes import CLASS_NAMES, count_classes
 from landpest.landscape.coverage import weighted_sums
 from landpest.measures import MEASURES
 from landpest.model.choose import wording_of

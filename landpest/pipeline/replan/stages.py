@@ -14,6 +14,7 @@ from landpest.landscape.cover import LandCover, StudyArea
 from landpest.landscape.fields import sample_fields
 from landpest.landscape.grid import Raster
 from landpest.landscape.habitat import unmeasured_habitat
+from landpest.landscape.threads import side_threads
 from landpest.model.value import ValueCurves
 from landpest.pipeline.county.assemble import fields_after, in_order, paint
 from landpest.pipeline.county.returns import solve_returns, values_by_both, values_of_run
@@ -115,10 +116,17 @@ def _stored_returns(run: Results) -> _Returns:
 def _siting(run: Results, table: GeoDataFrame, progress: Progress) -> Siting:
     cover = run.rasters["landcover"]
     habitat = unmeasured_habitat(cover.values, cover.grid, run.settings)
-    fields = sample_fields(table, habitat, run.settings)
     if run.reach is None:
-        return Siting.of(habitat, fields, run.candidates, progress)
-    return Siting(habitat, fields, run.candidates, run.reach, conflicts(run.candidates.geometry.to_numpy()))
+        return Siting.of(habitat, sample_fields(table, habitat, run.settings), run.candidates, progress)
+    with side_threads() as pool:
+        overlapping = pool.submit(conflicts, run.candidates.geometry.to_numpy())
+        return Siting(
+            habitat,
+            sample_fields(table, habitat, run.settings),
+            run.candidates,
+            run.reach,
+            overlapping.result(),
+        )
 
 
 def _opened(path: Path) -> Results:
