@@ -53,8 +53,8 @@ def greedy_order(
 def by_cost(problem: Problem, cost_usd: Floats, budget_usd: float) -> Problem:
     """The same sites and contracts, under a budget for aphid control alone."""
     contracts = problem.contracts and replace(problem.contracts, size_per_usd=1.0, loss_per_usd=0.0)
-    return replace(
-        problem, size=cost_usd, capacity=budget_usd, bonus=np.zeros(problem.sites), contracts=contracts
+    return problem.with_terms(
+        size=cost_usd, capacity=budget_usd, bonus=np.zeros(problem.sites), contracts=contracts
     )
 
 
@@ -98,9 +98,12 @@ def _fitting(sizes: Floats, contract: Integers, capacity: float) -> Flags:
     taken = np.cumsum(sizes) <= capacity
     left, first, closed = capacity - sizes[taken].sum(), int(taken.sum()), -1
     rest = slice(first, first + _FILLERS)
+    smallest = sizes[rest].min(initial=np.inf)
     for position, (size, own) in enumerate(
         zip(sizes[rest].tolist(), contract[rest].tolist(), strict=True), first
     ):
+        if left < smallest:
+            break
         if size <= left and own != closed:
             taken[position] = True
             left -= size

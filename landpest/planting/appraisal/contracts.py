@@ -1,5 +1,7 @@
 """A plan as an office signs it: a row for each contract."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -35,15 +37,14 @@ def contract_table(plantings: GeoDataFrame, settings: Settings) -> GeoDataFrame:
 def gather_contracts(sites: GeoDataFrame, settings: Settings) -> GeoDataFrame:
     """The contracts of some sites, in the order of their first sites."""
     contract, names = pd.factorize(sites["contract_id"])
-    groups, owner = (
-        sites.groupby(contract),
-        sites["owner"] if settings.owner_column else pd.Series(index=sites.index),
-    )
+    owner = sites["owner"] if settings.owner_column else pd.Series(index=sites.index)
 
     def listed(column: str) -> pd.Series:
-        return (
-            groups[column].agg(lambda cells: ", ".join(map(str, sorted(set(cells.dropna()))))).astype("str")
-        )
+        cells: list[set[Any]] = [set() for _ in names]
+        known = sites[column].notna().to_numpy()
+        for row, cell in zip(contract[known].tolist(), sites[column][known].tolist(), strict=True):
+            cells[row].add(cell)
+        return pd.Series([", ".join(map(str, sorted(each))) for each in cells], dtype="str")
 
     summed = sites[[name for name in _SUMMED if name in sites]].astype(float)
     sums = summed.groupby(contract).sum().mask(summed.isna().groupby(contract).any())
@@ -58,7 +59,7 @@ def gather_contracts(sites: GeoDataFrame, settings: Settings) -> GeoDataFrame:
         "contract_id": pd.Series(names, dtype="str"),
         "owner": owner.astype("string").groupby(contract).first(),
         "field_ids": listed("field_id"),
-        "sites": groups.size(),
+        "sites": np.bincount(contract, minlength=names.size),
         "practices": listed("practice"),
         **sums,
         "break_even_usd_ha_yr": break_even_usd_ha_yr(

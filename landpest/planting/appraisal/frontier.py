@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from pandas import DataFrame
 
+from landpest.arrays import Integers
 from landpest.planting.appraisal.compare import by_cost, greedy_order, in_contracts
 from landpest.planting.appraisal.sites import gains_in_order
 from landpest.planting.choice.problem import Problem
@@ -13,15 +14,22 @@ from landpest.planting.choice.problem import Problem
 _POINTS = 60
 
 
-def frontier(problem: Problem, sites: DataFrame, most_usd: float) -> dict[str, Any]:
-    """Rising lists of cost_usd and benefit_usd, which hold up to ``most_usd``. Sites locked out stay out."""
+def frontier(
+    problem: Problem, sites: DataFrame, most_usd: float, order: Integers | None = None
+) -> dict[str, Any]:
+    """Rising lists of cost_usd and benefit_usd, which hold up to ``most_usd``. Sites locked out stay out.
+
+    ``order`` is their greedy order with nothing locked in, if it is known already.
+    """
     cost, allowed = sites["cost_usd"].to_numpy(float), sites["lock"].to_numpy(str, na_value="") != "out"
     priced = by_cost(problem, cost, most_usd)
     if priced.contracts:
         priced = replace(
             priced, contracts=replace(priced.contracts, required=np.zeros(priced.contracts.count, bool))
         )
-    order, steps = in_contracts(priced, greedy_order(priced, cost, most_usd, allowed, np.zeros_like(allowed)))
+    if order is None:
+        order = greedy_order(priced, cost, most_usd, allowed, np.zeros_like(allowed))
+    order, steps = in_contracts(priced, order)
     spent, gained = (
         np.append(0, np.cumsum(each)) for each in (steps, gains_in_order(problem, order).sum(axis=1))
     )

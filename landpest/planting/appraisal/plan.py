@@ -94,10 +94,7 @@ def describe_plan(
     }
     summary = {"plantings": figures, "second_opinion": opinion}
     if compare:
-        most_usd = max(figures["curve"]["cost_usd"][-1], _LEAST_FRONTIER_USD)
-        figures["frontier"], opinion["frontier"] = (
-            frontier(each, sites, most_usd) for each in decision.problems
-        )
+        opinion["frontier"] = frontier(other, sites, figures["frontier"]["most_usd"])
     if settings.participation_rate < 1 and choice.chosen.any():
         layers["outreach"], summary["outreach"] = outreach_list(problem, choice.chosen, sites, settings)
     return PlantingPlan(candidates, plantings, layers, summary)
@@ -134,7 +131,8 @@ def _comparisons(
     cost, (allowed, locked) = candidates["cost_usd"].to_numpy(float), locks(candidates, settings)
     budgets = np.linspace(0, 2 * (total_budget(settings) or spent or settings.budget_usd), CURVE_POINTS)
     simple = simple_orders(problem, candidates, allowed, locked, settings.seed)
-    orders = {"optimised_usd": [greedy_order(problem, cost, budgets[-1], allowed, locked)], **simple}
+    greedy = greedy_order(problem, cost, budgets[-1], allowed, locked)
+    orders = {"optimised_usd": [greedy], **simple}
     curve = {
         name: mean_benefits(by_cost(problem, cost, np.inf), each, budgets) for name, each in orders.items()
     }
@@ -142,7 +140,12 @@ def _comparisons(
         curve["optimised_usd"][CURVE_POINTS // 2] = benefit
     curve["optimised_usd"] = np.maximum.accumulate(curve["optimised_usd"])
     same = np.array([problem.capacity if np.isfinite(problem.capacity) else spent])
+    most_usd = max(budgets[-1], _LEAST_FRONTIER_USD)
+    unbound = not (locked.any() or problem.contracts or settings.budget_per_year_usd)
     return {
         "comparison": {name: mean_benefits(problem, each, same)[0] for name, each in simple.items()},
         "curve": {"cost_usd": budgets, **curve},
+        "frontier": frontier(
+            problem, candidates, most_usd, greedy if unbound and most_usd == budgets[-1] else None
+        ),
     }

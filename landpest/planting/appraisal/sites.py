@@ -84,7 +84,7 @@ def _with_benefit(sites: GeoDataFrame, benefit: Floats, settings: Settings) -> G
 def _refusal_losses(problem: Problem, order: Integers, chosen: Flags, allowed: Flags) -> Floats:
     """Where contracts set terms, a site is refused with its whole contract."""
     outside = np.flatnonzero(allowed & ~chosen)
-    gains = problem.gains(problem.reach @ chosen, outside) + problem.bonus[outside]
+    gains = problem.gains(problem.added_by(chosen), outside) + problem.bonus[outside]
     best = outside[np.argsort(-gains / np.maximum(problem.size[outside], 1e-9), kind="stable")[:_SUBSTITUTES]]
     if not (terms := problem.contracts):
         sites = np.append(order, best)

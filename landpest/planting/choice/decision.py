@@ -31,6 +31,8 @@ def decide(
 ) -> Decision:
     own = goal_problem(values[0], reach, conflicts, sites, settings)
     problems = own, replace(own, values=values[1])
+    for problem in problems:
+        _ = problem.benefit_alone  # the appraisal needs every site's, and the search inherits them
     bests = choose(own, sites, settings), choose(problems[1], sites, settings, prove=False)
     choice = balanced_choice(problems, bests, sites, settings) if settings.goal == "both-models" else bests[0]
     return Decision(choice, problems, bests)

@@ -2,19 +2,19 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from landpest.arrays import Flags, Floats, Integers, ranges, sum_by
 from landpest.planting.choice.contracts import Contracts
-from landpest.planting.effect.benefit import FieldValues
+from landpest.planting.effect.benefit import ALL, FieldValues, Rows
 
 NOTHING_USD = 0.01  # a site that adds less brings nothing
 NO_CONFLICTS = np.zeros((2, 0), int)
 
-_ENTRIES_IN_CACHE = 50_000
+_ENTRIES_IN_CACHE = 16_000
 
 
 @dataclass(frozen=True)
@@ -74,8 +74,14 @@ class Problem:
         """Each site's benefit, were it the only one."""
         return self.gains(np.zeros(self.reach.shape[0]), np.arange(self.sites))
 
+    def added_by(self, chosen: Flags) -> Floats:
+        """(fields,): the natural share that a plan adds."""
+        sites = np.flatnonzero(chosen)
+        entries = ranges(self.reach.indptr[sites], self._fields_reached[sites])
+        return sum_by(self.reach.indices[entries], self.reach.data[entries], self.reach.shape[0])
+
     def benefit(self, chosen: Flags) -> float:
-        return float(self.values.gain(self.reach @ chosen).sum())
+        return float(self.values.gain(self.added_by(chosen)).sum())
 
     def objective(self, chosen: Flags) -> float:
         return self.benefit(chosen) + self.bonus_of(chosen)
@@ -95,24 +101,34 @@ class Problem:
 
     def gains(self, added: Floats, sites: Integers, sign: int = 1) -> Floats:
         """The benefit of adding each site, alone, to the habitat already added. With sign -1, of removing it."""
-        starts = self.reach.indptr[sites]
-        counts = self.reach.indptr[sites + 1] - starts
-        if counts.sum() > _ENTRIES_IN_CACHE and sites.size > 1:
-            return np.concatenate([self.gains(added, half, sign) for half in np.array_split(sites, 2)])
-        entries = ranges(starts, counts)
-        rows = self.reach.indices[entries]
-        before = (
-            self.values.gain(added)[rows] if rows.size > added.size else self.values.gain(added[rows], rows)
-        )
-        change = self.values.gain(added[rows] + sign * self.reach.data[entries], rows) - before
-        return sum_by(np.repeat(np.arange(sites.size), counts), change, sites.size)
+        if not sites.size:
+            return np.zeros(0)
+        counts = self._fields_reached[sites]
+        ends = counts.cumsum()
+        if ends[-1] > max(_ENTRIES_IN_CACHE, 4 * added.size) and sites.size > 1:
+            halves = sites[: sites.size // 2], sites[sites.size // 2 :]
+            return np.concatenate([self.gains(added, half, sign) for half in halves])
+        firsts = ends - counts
+        entries = (self.reach.indptr[sites] - firsts).repeat(counts)
+        entries += np.arange(entries.size)
+        more, rows = self.reach.data[entries], self.reach.indices[entries].astype(np.intp, copy=False)
+        changes = self.values.further_gain(added, more if sign > 0 else -more, rows)
+        if counts.all():
+            return np.add.reduceat(changes, firsts)
+        gains = np.zeros(sites.size)
+        gains[counts > 0] = np.add.reduceat(changes, firsts[counts > 0])
+        return gains
+
+    def with_terms(self, **changes: Any) -> Self:
+        """The same fields and sites, with other sizes, capacity, bonuses or contracts."""
+        return self._sharing_benefits(replace(self, **changes), ALL)
 
     def among(self, sites: Integers) -> Self:
         """The same choice, among some of the sites."""
         position = np.full(self.sites, -1)
         position[sites] = np.arange(sites.size)
         conflicts = position[self.conflicts]
-        return replace(
+        some = replace(
             self,
             reach=self.reach[:, sites],
             size=self.size[sites],
@@ -120,6 +136,7 @@ class Problem:
             conflicts=conflicts[:, (conflicts >= 0).all(axis=0)],
             contracts=self.contracts and self.contracts.among(sites),
         )
+        return self._sharing_benefits(some, sites)
 
     def narrowed(self, free: Flags, fixed: Flags) -> tuple[Self, Integers]:
         """The choice that is left among the free sites once the fixed ones are in, and those sites' positions."""
@@ -127,13 +144,16 @@ class Problem:
         sites = np.flatnonzero(
             free & ~fixed & (self.rivals @ fixed == 0) & (self.size <= capacity + self.slack)
         )
-        left = self.among(sites)
-        reached = np.bincount(left.reach.indices, minlength=left.reach.shape[0]) > 0
-        rows = (np.cumsum(reached) - 1)[left.reach.indices]
-        reach = csc_array((left.reach.data, rows, left.reach.indptr), shape=(int(reached.sum()), sites.size))
-        values = self.values.after(self.reach @ fixed).take(np.flatnonzero(reached))
+        left = self if sites.size == self.sites else self.among(sites)
+        reach, reached = left.reach, np.zeros(left.reach.shape[0], bool)
+        reached[reach.indices] = True
+        if not reached.all():
+            rows = (np.cumsum(reached) - 1)[reach.indices]
+            reach = csc_array((reach.data, rows, reach.indptr), shape=(int(reached.sum()), sites.size))
+        values = self.values.after(self.added_by(fixed)).take(np.flatnonzero(reached))
         contracts = self.contracts and self.contracts.after(fixed).among(sites)
-        return replace(left, values=values, reach=reach, capacity=capacity, contracts=contracts), sites
+        left = replace(left, values=values, reach=reach, capacity=capacity, contracts=contracts)
+        return left if fixed.any() else self._sharing_benefits(left, sites), sites
 
     def by_contract(self, chosen: Flags, contract: Integers) -> tuple["Problem", csc_array]:
         """The choice among a plan's contracts, each whole; and their sites. ``contract`` is (sites,)."""
@@ -148,3 +168,13 @@ class Problem:
         if self.contracts:
             size, bonus = size + self.contracts.size[contract], bonus + self.contracts.bonus[contract]
         return Problem(self.values, self.reach @ members, size, self.capacity, bonus, NO_CONFLICTS)
+
+    @cached_property
+    def _fields_reached(self) -> Integers:
+        return np.diff(self.reach.indptr).astype(np.intp)
+
+    def _sharing_benefits(self, other: Self, sites: Rows) -> Self:
+        """Spare a problem over some of these sites from working out their benefits again."""
+        if "benefit_alone" in vars(self):
+            vars(other)["benefit_alone"] = self.benefit_alone[sites]
+        return other

@@ -35,7 +35,18 @@ class FieldValues:
 
     def gain(self, added: Numbers, rows: Rows = ALL) -> Floats:
         """Discounted dollars. The last axis of ``added`` runs along the rows."""
-        return np.asarray(self.weight[rows] * (self._value(added, rows) - self._now[rows]))
+        return self._worth(self.natural_share[rows] + added, self._now[rows], rows)
+
+    def further_gain(self, added: Floats, more: Floats, rows: Integers) -> Floats:
+        """What each of the rows gains from ``more``, once the fields have ``added``. Rows may repeat."""
+        if rows.size > added.size:
+            share = self.natural_share + added
+            share, before = share[rows], self._value(share, ALL)[rows]
+        else:
+            share = self.natural_share[rows] + added[rows]
+            before = self._value(share, rows)
+        share += more
+        return self._worth(share, before, rows)
 
     def slope(self, added: Floats) -> Floats:
         """(fields,): dollars for a unit of share, over the next step of the table."""
@@ -58,16 +69,24 @@ class FieldValues:
 
     @cached_property
     def _now(self) -> Floats:
-        return self._value(0.0, ALL)
+        return self._value(self.natural_share, ALL)
 
     @cached_property
     def _rises(self) -> Floats:
         return np.diff(self.curves, append=self.curves[:, -1:]).ravel()
 
-    def _value(self, added: Numbers, rows: Rows) -> Floats:
-        position = np.minimum((self.natural_share[rows] + added) * STEPS, STEPS)
-        step = position.astype(np.intp)
+    def _worth(self, share: Floats, before: Floats, rows: Rows) -> Floats:
+        worth = self._value(share, rows)
+        worth -= before
+        worth *= self.weight[rows]
+        return worth
+
+    def _value(self, share: Floats, rows: Rows) -> Floats:
+        position = share * STEPS
+        step = np.minimum(position, STEPS, out=position).astype(np.intp)
         position -= step
         if len(self.curves) > 1:
             step += self.curve[rows] * (STEPS + 1)
-        return np.asarray(self.curves.ravel()[step] + self._rises[step] * position)
+        value = self._rises[step] * position
+        value += self.curves.ravel()[step]
+        return value

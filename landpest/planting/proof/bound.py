@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from landpest.arrays import Floats, Integers, sum_by
+from landpest.arrays import Floats, Integers
 from landpest.planting.choice.problem import Problem
 from landpest.planting.proof.contract_knapsack import ContractKnapsack, Signing
 from landpest.planting.proof.envelope import Envelope
@@ -39,13 +39,15 @@ class Bound:
 def most_added(problem: Problem) -> Floats:
     """No field gets more natural share than from all sites, or from the whole capacity spent as well as its best."""
     reach, fields = problem.reach, problem.reach.shape[0]
+    from_all = reach @ np.ones(problem.sites)
     if not np.isfinite(problem.capacity):
-        return np.asarray(reach.sum(axis=1) * _ROUNDING)
-    size = np.repeat(problem.size, np.diff(reach.indptr))
-    free, best_per_size = size == 0, np.zeros(fields)
-    np.maximum.at(best_per_size, reach.indices, reach.data / np.where(free, np.inf, size))
-    bought = best_per_size * problem.capacity + sum_by(reach.indices[free], reach.data[free], fields)
-    return np.asarray(np.minimum(reach.sum(axis=1), bought) * _ROUNDING)
+        return np.asarray(from_all * _ROUNDING)
+    free, best_per_size = problem.size == 0, np.zeros(fields)
+    per_size = np.repeat(np.divide(1, problem.size, np.zeros(free.size), where=~free), np.diff(reach.indptr))
+    per_size *= reach.data
+    np.maximum.at(best_per_size, reach.indices, per_size)
+    bought = best_per_size * problem.capacity + problem.added_by(free)
+    return np.asarray(np.minimum(from_all, bought) * _ROUNDING)
 
 
 def upper_bound(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from landpest.arrays import Floats, Integers
+from landpest.arrays import Floats
 from landpest.planting.choice.problem import Problem
 
 _MOST_PRICES = 40  # tried in one solve, which ends sooner but for rounding
@@ -26,16 +26,20 @@ class Knapsack:
 
     def __init__(self, problem: Problem) -> None:
         self.size, self.capacity = problem.size, problem.capacity + problem.slack
-        self._order = np.argsort(problem.cliques, kind="stable")
-        first = np.diff(problem.cliques[self._order], prepend=-1) != 0
-        self._starts, self._group = np.flatnonzero(first), np.cumsum(first) - 1  # of the sites in that order
+        # The sites that share a group, in order of it; and for each of them, which group.
+        shared = np.flatnonzero(np.bincount(problem.cliques)[problem.cliques] > 1)
+        self._shared = shared[np.argsort(problem.cliques[shared], kind="stable")]
+        first = np.diff(problem.cliques[self._shared], prepend=-1) != 0
+        self._starts, self._group = np.flatnonzero(first), np.cumsum(first) - 1
 
     def prove(self, value: Floats, price: float) -> Proof:
         """It holds whatever the price of a unit of size."""
-        net, alone = value - price * self.size, np.empty(value.size, bool)
-        alone[self._order] = np.bincount(self._group)[self._group] == 1
-        bound = float(net @ self._best_of_groups(net)) + self._rent(price)
-        return Proof(bound, self._regrets(net), np.maximum(net, 0) * alone)
+        net = value - price * self.size
+        cost_of_leaving = np.maximum(net, 0)
+        cost_of_leaving[self._shared] = 0
+        return Proof(
+            float(net @ self._best_of_groups(net)) + self._rent(price), self._regrets(net), cost_of_leaving
+        )
 
     def solve(self, value: Floats) -> tuple[Floats, float]:
         """The best shares of the items, and the price of a unit of size that proves them so."""
@@ -64,18 +68,18 @@ class Knapsack:
 
     def _best_of_groups(self, net: Floats) -> Floats:
         """(sites,): 1 for the best site of each group, if it is worth anything."""
-        if self._starts.size == net.size:
-            return (net > 0).astype(float)
-        ordered = net[self._order]
-        best: Integers = np.flatnonzero(
-            ordered == np.maximum(np.maximum.reduceat(ordered, self._starts), 1e-300)[self._group]
-        )
-        taken = np.zeros(net.size)
-        taken[self._order[best[np.diff(self._group[best], prepend=-1) != 0]]] = 1
+        taken = (net > 0).astype(float)
+        if self._shared.size:
+            shared = net[self._shared]
+            best = np.where(shared == self._group_best(shared), self._shared, net.size)
+            taken[self._shared] *= self._shared == np.minimum.reduceat(best, self._starts)[self._group]
         return taken
 
     def _regrets(self, net: Floats) -> Floats:
         """(sites,): how far each falls short of the best that its group can do."""
-        best = np.zeros(net.size)
-        best[self._order] = np.maximum.reduceat(net[self._order], self._starts)[self._group]
+        best = net.copy()
+        best[self._shared] = self._group_best(net[self._shared])
         return np.asarray(np.maximum(best, 0) - net)
+
+    def _group_best(self, shared: Floats) -> Floats:
+        return np.asarray(np.maximum.reduceat(shared, self._starts)[self._group])
