@@ -16,6 +16,7 @@ GEOMETRY_COLUMN = "geom"
 _KEY_COLUMN = "fid"
 _NO_DATE = "2000-01-01T00:00:00.000Z"  # the format demands a date; a fixed one keeps the bytes repeatable
 _GDAL_OPTIONS = {"OGR_CURRENT_DATE": _NO_DATE, "OGR_SQLITE_SYNCHRONOUS": "OFF"}  # publishing flushes it
+_GDAL_TAKES_ARROW = pyogrio.__gdal_version__ >= (3, 8)
 _gdal_options_lock = threading.Lock()
 
 _STYLE_TABLE = f"""
@@ -40,9 +41,9 @@ def write_layer(path: Path, name: str, frame: GeoDataFrame, append: bool = False
         "layer_options": {"GEOMETRY_NAME": GEOMETRY_COLUMN, "FID": _KEY_COLUMN},
     }
     # Only row by row does GDAL convert values to the types of a layer that is there already.
-    table = None if append else arrow_table(frame, GEOMETRY_COLUMN)
+    table = arrow_table(frame, GEOMETRY_COLUMN) if _GDAL_TAKES_ARROW and frame.crs and not append else None
     with _repeatable():
-        if table is not None and frame.crs:
+        if table is not None:
             code = frame.crs.to_epsg()
             crs = f"EPSG:{code}" if code else frame.crs.to_wkt("WKT1_GDAL")
             pyogrio.write_arrow(
