@@ -126,7 +126,9 @@ def range_labels(breaks: Sequence[float], spell: Callable[[float], str]) -> tupl
 
 
 def _finite(values: NDArray[Any]) -> NDArray[Any]:
-    finite = values[np.isfinite(values)]
-    if finite.size <= _SAMPLE_SIZE:
-        return finite
-    return np.append(finite[:: finite.size // _SAMPLE_SIZE], (finite.min(), finite.max()))
+    """Of many values, only a sample, with the lowest and the highest."""
+    if (step := np.count_nonzero(np.isfinite(values)) // _SAMPLE_SIZE) > 1:
+        values = np.append(
+            values.ravel()[::step], (np.fmin.reduce(values, None), np.fmax.reduce(values, None))
+        )
+    return np.asarray(values[np.isfinite(values)])

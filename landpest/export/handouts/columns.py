@@ -107,10 +107,11 @@ def described_columns(handout: Handout) -> dict[str, Column]:
 def table_of(
     handout: Handout, layer: str, names: Sequence[str], most_rows: int | None = None
 ) -> tuple[list[Column], GeoDataFrame]:
-    """Those of the named columns that the layer has a use for, and its rows in order, with their coordinates."""
+    """Those of the named columns that the layer has a use for, and its rows in order."""
     rows = handout.layers[layer]
     rows = rows.sort_values([key for key in ("order", "rank") if key in rows][:1], kind="stable")[:most_rows]
-    rows = rows.assign(**coordinates(rows))
+    if "latitude" in names:
+        rows = rows.assign(**coordinates(rows))
     columns = map(described_columns(handout).__getitem__, names)
     return [
         column

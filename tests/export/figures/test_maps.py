@@ -98,3 +98,10 @@ def test_amounts_are_classed_in_the_units_shown():
         "over 700",
     ]
     assert legend.classify(usd_ha)[0] == 0
+
+
+def test_the_legend_of_a_large_raster_reaches_its_rarest_values():
+    values = np.full((1500, 1500), 300, np.float32)
+    values[:200], values[701, 3], values[902, 8] = np.nan, 17, 911
+    labels = raster_legend("threshold", values, MEASURES["us"], StageModel.wording).labels
+    assert (labels[0].split()[0], labels[-1].split()[-1]) == ("17", "911")

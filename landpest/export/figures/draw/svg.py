@@ -2,6 +2,7 @@
 
 import base64
 import io
+import zlib
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -89,7 +90,7 @@ def _png(pixels: Any, colours: list[str]) -> str:
     image = Image.fromarray(pixels)
     image.putpalette([part for colour in colours for part in rgb(colour)])
     while True:
-        image.save(buffer := io.BytesIO(), "PNG", compress_level=4)
+        image.save(buffer := io.BytesIO(), "PNG", compress_type=zlib.Z_RLE)  # a map is runs of a colour
         if buffer.tell() <= _MOST_PNG_BYTES:
             return base64.b64encode(buffer.getvalue()).decode("ascii")
         smaller = (max(1, round(side * 0.8)) for side in image.size)
