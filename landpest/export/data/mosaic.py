@@ -13,8 +13,9 @@ from rasterio.windows import Window
 
 from landpest.arrays import Integers
 from landpest.errors import InputError
-from landpest.export.data.class_table import count_classes, write_class_table
+from landpest.export.data.class_table import write_class_table
 from landpest.export.data.tiled_raster import TILE, Row, blank_tile, write_tiles
+from landpest.landscape.classes import count_classes
 from landpest.landscape.coverage import Geometries, cell_coverage
 from landpest.landscape.grid import Grid
 from landpest.limits import MAX_MOSAIC_CELLS
@@ -56,7 +57,7 @@ def write_mosaic(
     path: Path, name: str, sources: Sources, grid: Grid, plantings: Geometries, wording: Wording
 ) -> None:
     """Write one of a run's rasters for all counties."""
-    counts = count_classes(np.empty((0, 0)))
+    counts = count_classes(np.empty((0, 0), np.uint8))
     with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), closing(_joined_rows(name, sources, grid)) as joined:
         rows: Iterator[Row] = joined
         if name == "plantings":  # drawn anew, since a pooled plan is not the counties' own
