@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pandas import DataFrame
 
 from landpest.batch.cluster import Cluster, open_cluster
@@ -89,7 +90,7 @@ def run_counties(
     needs_bytes = memory_needs(counties, rasters, settings)
     with open_cluster(scheduler, workers, needs_bytes, progress) as cluster:
         settings, of_county = share_out_locks(settings, counties, pooled_budget_usd is not None, cluster)
-        finished, failed = _run_each(of_county, counties, out, cluster)
+        finished, failed = _run_each(of_county, counties, needs_bytes, out, cluster)
         failures = {**{name: InputError(why) for name, why in unknown.items()}, **failed}
         if not finished:
             kind = (
@@ -116,10 +117,13 @@ def run_counties(
 
 
 def _run_each(
-    settings: dict[str, Settings], counties: list[County], out: Path, cluster: Cluster
+    settings: dict[str, Settings], counties: list[County], sizes: list[int], out: Path, cluster: Cluster
 ) -> tuple[list[CountyRun], dict[str, Exception]]:
-    tasks = {each.label: (settings[each.fips], out / each.fips) for each in counties}
-    ended = cluster.finish("Running the counties", cluster.start(run_county, tasks))
+    # The largest first, so that no worker is left with one when the others have finished.
+    by_size = [counties[position] for position in np.argsort(np.negative(sizes), kind="stable")]
+    tasks = {each.label: (settings[each.fips], out / each.fips) for each in by_size}
+    results = cluster.finish("Running the counties", cluster.start(run_county, tasks))
+    ended = {each.label: results[each.label] for each in counties}
     finished = [each for each in ended.values() if isinstance(each, CountyRun)]
     failed = {label: each for label, each in ended.items() if isinstance(each, Exception)}
     return with_unique_field_ids(finished), failed

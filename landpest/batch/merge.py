@@ -38,6 +38,7 @@ MERGED_FILES = (
 )
 
 _PLAN_LAYERS = ("plantings", "contracts", "second_opinion_plantings")
+_FIELDS_AT_ONCE = 250_000  # making a layer is much quicker than adding to one
 _FIELDS_FOR_LEGENDS = 500  # of each county
 _NULLABLE = {"i": "Int64", "b": "boolean", "O": "string"}  # by NumPy's kinds
 
@@ -53,12 +54,11 @@ def merge(
     cluster: Cluster,
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Write the files that are to replace those in ``out``, and return the table by county and the summary."""
-    cluster.progress("Merging the plans", None)
-    plan = pooled.layers if pooled else _own_plans(counties)
+    plan = pooled.layers if pooled else _own_plans(counties, cluster)
     plantings, geopackage = plan["plantings"], staging / run_files.GEOPACKAGE
     mosaics = start_mosaics(counties, grid, plantings.geometry.to_numpy(), out, staging, cluster)
 
-    rows, samples, hosts, gains = [], [], [], []
+    rows, samples, hosts, gains, waiting = [], [], [], [], []
     uneven, contracts = _uneven_columns(counties), contract_homes(plantings).value_counts()
     for done, county in enumerate(counties):
         cluster.progress("Merging the fields", done / len(counties))
@@ -71,7 +71,10 @@ def merge(
                 if name not in fields
             }
         )
-        write_layer(geopackage, "fields", fields, append=done > 0)
+        waiting.append(fields)
+        if county is counties[-1] or sum(map(len, waiting)) >= _FIELDS_AT_ONCE:
+            write_layer(geopackage, "fields", pd.concat(waiting), append=done >= len(waiting))
+            waiting.clear()
         sites = plantings[plantings["county_fips"] == county.fips]
         rows.append(county_row(county, fields, sites, contracts.get(county.fips, 0), other_benefit_usd))
         samples.append(fields.iloc[:: 1 + len(fields) // _FIELDS_FOR_LEGENDS])
@@ -102,13 +105,20 @@ def merge(
     return table, summary
 
 
-def _own_plans(counties: list[CountyRun]) -> dict[str, GeoDataFrame]:
+def _own_plans(counties: list[CountyRun], cluster: Cluster) -> dict[str, GeoDataFrame]:
     parts: dict[str, list[GeoDataFrame]] = {}
-    for county in counties:
-        field_ids = set(county.columns("fields", ["field_id"])["field_id"].astype(str))
-        for name in (*_PLAN_LAYERS, *(["outreach"] if "outreach" in county.summary else [])):
-            parts.setdefault(name, []).append(own_plan(county, name, field_ids))
+    for layers in cluster.map(
+        "Merging the plans", _own_layers, {each.fips: (each,) for each in counties}
+    ).values():
+        for name, table in layers.items():
+            parts.setdefault(name, []).append(table)
     return {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
+
+
+def _own_layers(county: CountyRun) -> dict[str, GeoDataFrame]:
+    field_ids = set(county.columns("fields", ["field_id"])["field_id"].astype(str))
+    names = (*_PLAN_LAYERS, *(["outreach"] if "outreach" in county.summary else []))
+    return {name: own_plan(county, name, field_ids) for name in names}
 
 
 def _fields(county: CountyRun, pooled: Pooled | None) -> tuple[GeoDataFrame, float]:

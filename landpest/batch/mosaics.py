@@ -18,6 +18,7 @@ from landpest.landscape.coverage import Geometries
 from landpest.landscape.grid import Grid
 from landpest.model.choose import wording_of
 from landpest.records import run_files
+from landpest.records.swap import flush
 from landpest.version import __version__
 
 _SLOWEST_FIRST = ("habitat_value", "natural_share", "threshold", "plantings", "landcover")
@@ -56,6 +57,7 @@ def _mosaic(kept_in: Path | None, path: Path, name: str, *arguments: Any) -> NDA
             _take_over(kept_in / file, path.with_name(file))
     else:
         write_mosaic(path, name, *arguments)
+        flush(path)  # while others work, rather than when all the files are published
     with rasterio.open(path) as mosaic:  # from its overviews
         step = 1 + int((mosaic.height * mosaic.width / _SAMPLED_CELLS) ** 0.5)
         return mosaic.read(1, out_shape=(1 + mosaic.height // step, 1 + mosaic.width // step)).ravel()
