@@ -120,13 +120,8 @@ def _siting(run: Results, table: GeoDataFrame, progress: Progress) -> Siting:
         return Siting.of(habitat, sample_fields(table, habitat, run.settings), run.candidates, progress)
     with side_threads() as pool:
         overlapping = pool.submit(conflicts, run.candidates.geometry.to_numpy())
-        return Siting(
-            habitat,
-            sample_fields(table, habitat, run.settings),
-            run.candidates,
-            run.reach,
-            overlapping.result(),
-        )
+        fields = sample_fields(table, habitat, run.settings)
+        return Siting(habitat, fields, run.candidates, run.reach, overlapping.result())
 
 
 def _opened(path: Path) -> Results:
