@@ -149,6 +149,27 @@ def test_running_again_into_loaded_layers_with_a_scratch_layer_can_be_repeated()
     assert repeated.results["BENEFIT_USD"] == outcome.results["BENEFIT_USD"]
 
 
+def test_planning_again_changes_what_is_asked_and_keeps_the_rest():
+    from processing.gui.AlgorithmDialog import AlgorithmDialog
+
+    folder = loaded_copy("replanned")
+    drawn = scratch_layer("drawn", 1)
+    whole = {**LAND, "BUDGET": 9000, "EXISTING": drawn.id(), "RENT_USD_AC_YR": 100}
+    run("run", **whole, OUTPUT=str(folder))
+    refused = next(layer_of("plantings").getFeatures())["field_id"]
+    with mock.patch("processing.gui.AlgorithmDialog.iface", None):
+        dialog = AlgorithmDialog(
+            core.QgsApplication.processingRegistry().createAlgorithmById("landpest:replan")
+        )
+    form = dialog.createProcessingParameters() | {"RUN": str(folder), "OUTPUT": str(folder)}
+    again = run("replan", **form, LOCK_OUT_FIELDS=str(refused))
+    assert again.command.count("--set") == 1 and len(PROJECT.layerTreeRoot().children()) == 2
+    assert refused not in [each["field_id"] for each in layer_of("plantings").getFeatures()]
+    assert Path(summary(folder)["settings"]["existing"]).is_file()
+    anew = run("run", **whole, LOCK_OUT_FIELDS=str(refused), OUTPUT="planned anew", LOAD=False)
+    assert abs(again.results["BENEFIT_USD"] / anew.results["BENEFIT_USD"] - 1) < 1e-6
+
+
 def test_cancel_and_failure_leave_files_and_layers_as_they_were():
     folder = loaded_copy("cancelled")
     drawn = scratch_layer("drawn", 1)

@@ -11,13 +11,13 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QApplication, QPushButton
 
 from . import HOME, PluginError
-from .algorithms.after_a_run import Advise, Risk, Score
+from .algorithms.after_a_run import Advise, Replan, Risk, Score
 from .algorithms.base import current_engine
 from .algorithms.planning import Check, Demo, Plan
 from .algorithms.preparing import Fetch, Install
 from .engine.finding import plugin_version
 
-ALGORITHMS = (Plan, Check, Score, Risk, Advise, Fetch, Demo, Install)
+ALGORITHMS = (Plan, Check, Replan, Score, Risk, Advise, Fetch, Demo, Install)
 _MENU = "&landpest"
 _FORM_SIZE = (1000, 700)
 

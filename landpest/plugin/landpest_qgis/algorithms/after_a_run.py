@@ -1,4 +1,4 @@
-"""What can be asked of a run: a score for one's own sites, how sure its map is, and advice for its fields."""
+"""What can be asked of a run: another plan, a score for one's own sites, how sure its map is, and advice."""
 
 from __future__ import annotations
 
@@ -13,9 +13,10 @@ from ..project.showing import show_layer
 from .answers import Answers
 from .base import Command
 from .form import fields_of, plain_field
-from .planning import LAST_RUN_SETTING, Plan, RunFolder, figures, folder_label, offer_figures
+from .planning import LAST_RUN_SETTING, Plan, RunFolder, figures, folded_title, folder_label, offer_figures
 
 _SITE_SYMBOL = {"color": "0,114,178,110", "outline_color": "0,114,178,255", "outline_width": "0.6"}
+_SHOWN_TO_REPLAN = {"BUDGET": "", "LOCK_IN_FIELDS": "", "LOCK_OUT_FIELDS": "", "PRESET": "Model"}
 
 
 def _ask_for_run(algorithm: Command, purpose: str = "", required: bool = True) -> None:
@@ -25,6 +26,31 @@ def _ask_for_run(algorithm: Command, purpose: str = "", required: bool = True) -
     latest = str(core.QgsSettings().value(LAST_RUN_SETTING) or "")
     if required and latest and Path(latest).is_dir():
         algorithm.parameterDefinition("RUN").setGuiDefaultValueOverride(latest)
+
+
+class Replan(RunFolder):
+    NAME, TITLE = "replan", "Plan again"
+    HELP = (
+        "Makes another plan on the map and the candidate sites of a county that you have planned: for another "
+        "budget, goal, price or model, or once owners have answered.\n"
+        "What you leave unset stays as it was in that run. A list of ids replaces the run's, so name the earlier "
+        "answers too.\n"
+        "Choose a new <b>folder</b> to compare the two plans, or the run's own to replace it."
+    )
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        _ask_for_run(self)
+        fields = _replanned_fields()
+        for name, title in _SHOWN_TO_REPLAN.items():
+            self.ask(name, fields.pop(name), title)
+        for name, field in fields.items():
+            self.ask(name, field, folded_title(field), folded=True)
+        self.ask_for_folder()
+        self.offer_run()
+
+    def arguments(self, answers: Answers) -> list[str]:
+        changes = answers.arguments(_replanned_fields())
+        return ["replan", answers.required("RUN"), *changes, f"--out={self.folder}", "--overwrite"]
 
 
 class Score(Command):
@@ -127,3 +153,16 @@ class Advise(Command):
 
 def _model_fields() -> dict[str, Any]:
     return {name: field for name, field in fields_of("settings").items() if field["of_model"]}
+
+
+def _replanned_fields() -> dict[str, Any]:
+    """The plan's settings, and then the model's. They name no default, since the run's own values stand."""
+    settings = fields_of("settings")
+    of_plan = {
+        name: field for name, field in settings.items() if field["group"] == settings["BUDGET"]["group"]
+    }
+    fields = {**of_plan, "LOCAL_PRICES": settings["LOCAL_PRICES"], **_model_fields()}
+    return {
+        name: {**field, "default": False if field["kind"] == "flag" else None, "default_text": ""}
+        for name, field in fields.items()
+    }

@@ -13,7 +13,7 @@ from ..project.files import is_temporary
 from ..project.showing import show_run
 from .answers import Answers
 from .base import Command
-from .form import fields_of, plain_field
+from .form import Field, fields_of, plain_field
 
 LAST_RUN_SETTING = "landpest/last_run"
 COUNTY_TITLE = "County, such as Polk, IA or 19153"
@@ -49,6 +49,10 @@ def figures(totals: dict[str, Any]) -> dict[str, Any]:
 def folder_label(folder: Path) -> str:
     """Tells one variant's group from another's. A temporary folder's name says nothing."""
     return "" if is_temporary(folder) else f" ({folder.name})"
+
+
+def folded_title(field: Field) -> str:
+    return f"{field['group']} · {field['meaning'].partition(';')[0]}"
 
 
 class RunFolder(Command):
@@ -156,9 +160,7 @@ def _ask_for_inputs(algorithm: Command) -> None:
         settings.items(), key=lambda item: item[1]["of_model"] and item[1]["group"] != money
     ):
         if name not in _SHOWN:
-            algorithm.ask(
-                name, field, f"{field['group']} · {field['meaning'].partition(';')[0]}", folded=True
-            )
+            algorithm.ask(name, field, folded_title(field), folded=True)
 
 
 def _input_arguments(answers: Answers) -> list[str]:
