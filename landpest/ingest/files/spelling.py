@@ -35,6 +35,9 @@ def number_readings(text: str) -> dict[str, float]:
     """What a text is worth under each decimal mark that it can be read with."""
     if text.isdecimal():
         return dict.fromkeys(".,", float(text))
+    whole, _, decimals = text.partition(".")
+    if whole.isdecimal() and decimals.isdecimal() and len(decimals) != 3:  # 1.250 could be 1250
+        return {".": float(text)}
     text = unicodedata.normalize("NFKC", text).strip().replace("\u2212", "-")
     text = re.sub(r"^([-+]?)\$\s*", r"\1", text)
     readings = {}

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -103,7 +104,8 @@ def _yields(table: Table) -> Floats:
 def _stages(table: Table) -> list[str | None]:
     if "stage" not in table:
         return [None] * len(table)
-    return table.parsed("stage", lambda cell, _: stage_name(cell), allow_blank=True)
+    named = cache(stage_name)
+    return table.parsed("stage", lambda cell, _: named(cell), allow_blank=True)
 
 
 def _years(table: Table) -> list[int]:

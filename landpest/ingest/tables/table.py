@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from math import inf, nan
 from pathlib import Path
 from typing import TypeVar
@@ -50,7 +50,8 @@ class Table:
     ) -> Floats:
         """With ``allow_blank``, an empty cell or n/a is NaN."""
 
-        def parse(cell: str, row: int) -> float:
+        @lru_cache(maxsize=None, typed=True)  # a spreadsheet's own number is of another type than its text
+        def parse(cell: str) -> float:
             number = spelling.parse_number(cell, self._decimal_mark(cell))
             if number < minimum:
                 raise ValueError(f"is below {minimum:g}, the least that it can be")
@@ -60,7 +61,8 @@ class Table:
                 raise ValueError("must be a whole number")
             return number
 
-        return np.array([nan if n is None else n for n in self.parsed(name, parse, allow_blank)], dtype=float)
+        numbers = self.parsed(name, lambda cell, _: parse(cell), allow_blank)
+        return np.array([nan if number is None else number for number in numbers], dtype=float)
 
     def dates(
         self, name: str, *, allow_blank: bool = False, years: Sequence[int] | None = None
@@ -68,10 +70,9 @@ class Table:
         """With ``allow_blank``, an empty cell is None. ``years`` completes dates that have none."""
         orders = spelling.date_orders(self._cells())
         first = orders.pop() if len(orders) == 1 else None
+        parse = cache(spelling.parse_date)
         return self.parsed(
-            name,
-            lambda cell, row: spelling.parse_date(cell, first, years[row] if years else None),
-            allow_blank,
+            name, lambda cell, row: parse(cell, first, years[row] if years else None), allow_blank
         )
 
     def parsed(
@@ -82,9 +83,9 @@ class Table:
         problems = []
         for row, (line, cell) in enumerate(zip(self.lines, self.columns[name], strict=True)):
             try:
-                if spelling.is_blank(cell) and not allow_blank:
+                if (blank := spelling.is_blank(cell)) and not allow_blank:
                     raise ValueError("has no value. Fill it in, or remove the row")
-                values.append(None if spelling.is_blank(cell) else parse(cell, row))
+                values.append(None if blank else parse(cell, row))
             except ValueError as error:
                 shown = f" {cell[:40]!r}" if cell else ""
                 problems.append(f"{self.path}, line {line}: {name}{shown} {error}.")

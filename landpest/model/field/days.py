@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -53,12 +54,15 @@ def growth_rate(parameters: Parameters, day: int, growth: Numbers, state: State)
 
 
 def arrivals(parameters: Parameters, day: int, weather: Weather) -> Floats:
-    """Each flight's days of arrival follow a normal curve."""
-    spread = np.array(parameters.flight_spread_days)
-    today = np.exp(-0.5 * ((day - np.array(parameters.flight_day)) / spread) ** 2) / (
-        spread * np.sqrt(2 * np.pi)
-    )
-    return np.asarray(weather.spring * today[0] + weather.summer * today[1])
+    spring, summer = _arriving(parameters.flight_day, parameters.flight_spread_days, day)
+    return np.asarray(weather.spring * spring + weather.summer * summer)
+
+
+@lru_cache(maxsize=512)
+def _arriving(peaks: tuple[float, ...], spreads: tuple[float, ...], day: int) -> tuple[np.float64, ...]:
+    """The share of each flight that comes on this day. Its days of arrival follow a normal curve."""
+    spread = np.array(spreads)
+    return tuple(np.exp(-0.5 * ((day - np.array(peaks)) / spread) ** 2) / (spread * np.sqrt(2 * np.pi)))
 
 
 def next_day(
@@ -85,12 +89,12 @@ def follow(
     ``start`` is a day and its morning's state. Sprays before it may still protect the crop.
     """
     first, state = start or (parameters.first_day, opening_state(weather, supply))
+    protected = {spray + since for spray in spray_days for since in range(parameters.protection_days)}
     for day in range(first, parameters.last_day + 1):
         yield day, state
         if day in spray_days:
             state = sprayed(parameters, state)
-        protected = any(0 <= day - spray < parameters.protection_days for spray in spray_days)
-        state = next_day(parameters, day, weather, supply, state, protected)
+        state = next_day(parameters, day, weather, supply, state, day in protected)
     yield parameters.last_day + 1, state
 
 

@@ -14,7 +14,7 @@ from scipy.special import ndtri
 from landpest.arrays import Floats, Integers, Numbers
 from landpest.model.field.days import Weather, follow
 from landpest.model.field.seasons import weather_of
-from landpest.model.field.spray_now import SprayEffects, spray_effects
+from landpest.model.field.spray_now import SprayEffects, even_start, spray_effects
 from landpest.model.injury import LEAD_DAYS, reaches_extension_threshold
 from landpest.settings import Parameters
 
@@ -30,6 +30,9 @@ _RAREST_OUTBREAK = 0.001  # aphids that were counted did arrive
 _SUPPLY_STEP = 0.28  # between knots, in the logarithm of the supply and its offset
 _SUPPLY_OFFSET = 0.1
 _ROWS_AT_ONCE = 32
+_ROOT_HALF = 0.5**0.5
+# Smaller numbers are slow, and count for nothing. NumPy compares with an array faster than with a number.
+_LEAST_LOG_WEIGHT = np.full(_SEASONS, -30, np.float32)
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,8 @@ def forecast(parameters: Parameters, day: Integers, counts: Floats, supply: Floa
         seasons = _Seasons.of(p, knot_supply, int(day[rows].min()))
         for today in np.unique(day[rows]):
             part = rows[day[rows] == today]
-            totals[part] += nearness[part, None] * seasons.given(int(today), evidence, part)
+            distinct, own = np.unique(evidence.first_alike[part], return_inverse=True)
+            totals[part] += nearness[part, None] * seasons.given(int(today), evidence, distinct)[own]
     totals[:, :2] = np.clip(totals[:, :2], 0, 1)
     return Forecast(*totals.T)
 
@@ -80,6 +84,7 @@ def _steadied(parameters: Parameters, aphids: Numbers) -> Floats:
     return np.asarray(2 / error * np.arcsinh(error * np.sqrt(PLANTS_COUNTED * aphids)), np.float32)
 
 
+@lru_cache(maxsize=1)
 def _wide_seasons(parameters: Parameters) -> tuple[Weather, Floats]:
     """Evenly spread seasons of a law about twice as wide as the true one, and the log weights that undo that."""
     steps = 1.22074408460576 ** -np.arange(1.0, 4.0)[:, None]  # the root of x^4 = x + 1 spreads them best
@@ -93,6 +98,7 @@ class _Evidence:
     level: Floats  # (fields,): today's count, steadied
     contrast: Floats  # (fields, days back): gives the least-squares slope in standard errors; 0 for one visit
     slope: Floats  # (fields,)
+    first_alike: Integers  # (fields,): the first field with the same counts, which need be weighed only once
 
     @classmethod
     def of(cls, parameters: Parameters, counts: Floats) -> "_Evidence":
@@ -100,7 +106,9 @@ class _Evidence:
         contrast = np.nan_to_num(visits - np.nanmean(visits, axis=1, keepdims=True)).astype(np.float32)
         contrast /= np.maximum(np.linalg.norm(contrast, axis=1, keepdims=True), 1e-9)
         steadied = _steadied(parameters, np.nan_to_num(counts))
-        return cls(steadied[:, 0], contrast, (contrast * steadied).sum(axis=1))
+        first: dict[bytes, int] = {}
+        alike = np.array([first.setdefault(row.tobytes(), field) for field, row in enumerate(counts)], int)
+        return cls(steadied[:, 0], contrast, (contrast * steadied).sum(axis=1), alike)
 
 
 @dataclass(frozen=True)
@@ -117,7 +125,8 @@ class _Seasons:
     @lru_cache(maxsize=4)  # for users who ask about count after count
     def of(cls, p: Parameters, knot_supply: float, earliest: int) -> "_Seasons":
         (weather, log_prior), supply = _wide_seasons(p), np.asarray(knot_supply)
-        aphids = np.array([state.aphids for _, state in follow(p, weather, supply)][:-1], np.float32)
+        mornings = follow(p, weather, supply, start=even_start(p, weather, supply))
+        aphids = np.array([state.aphids for _, state in mornings][:-1], np.float32)
         days = np.arange(len(aphids), dtype=np.int16)[:, None]
         reached = np.where(reaches_extension_threshold(aphids), days, np.int16(3 * len(aphids)))
         for row in range(len(aphids) - 2, -1, -1):
@@ -132,39 +141,42 @@ class _Seasons:
     def given(self, day: int, evidence: _Evidence, rows: Integers) -> Floats:
         """(rows, 6): the figures of a ``Forecast``."""
         today, wait = day - self.first_day, self.days_to_250[day - self.first_day]
-        outcomes = np.array(
-            [wait <= LEAD_DAYS, wait < len(self.steadied), self.steadied[today]], np.float32
-        ).T
-        effects = self.effects.on(day).astype(np.float32).T
-        figures = []
+        always = np.ones(_SEASONS, np.float32)
+        outcomes = np.array([always, wait <= LEAD_DAYS, wait < len(self.steadied), self.steadied[today]])
+        effects = np.vstack([always[:_PRICED_SEASONS], self.effects.on(day)], dtype=np.float32)
+        # On this scale, a misfit's square is what it takes off the log weight.
+        level, contrast, slope = (
+            each[rows] * _ROOT_HALF for each in (evidence.level, evidence.contrast, evidence.slope)
+        )
+        back = np.flatnonzero(contrast.any(axis=0))
+        held, path = self.steadied[today] * _ROOT_HALF, self.steadied[np.maximum(today - back, 0)]
+        contrast, figures = contrast[:, back], np.empty((rows.size, 6))
         for start in range(0, rows.size, _ROWS_AT_ONCE):
-            part = rows[start : start + _ROWS_AT_ONCE]
-            misfit = np.square(self.steadied[today] - evidence.level[part, None])
-            if (back := np.flatnonzero(evidence.contrast[part].any(axis=0))).size:
-                slopes = evidence.contrast[part][:, back] @ self.steadied[np.maximum(today - back, 0)]
-                misfit += np.square(slopes - evidence.slope[part, None])
-            log_weight = self.log_prior - 0.5 * misfit
-            means, seasons = _weighted_means(log_weight, outcomes)
-            gains, _ = _weighted_means(log_weight[:, :_PRICED_SEASONS], effects)
-            figures.append(
-                np.column_stack([means[:, :2], gains, seasons, evidence.level[part] - means[:, 2]])
-            )
-        return np.vstack(figures)
+            part = slice(start, start + _ROWS_AT_ONCE)
+            misfit = held - level[part, None]
+            misfit *= misfit
+            if contrast[part].any():
+                slopes = contrast[part] @ path
+                slopes -= slope[part, None]
+                misfit += np.square(slopes, out=slopes)
+            log_weight = np.subtract(self.log_prior, misfit, out=misfit)
+            figures[part, 2:4], _ = _weighted_means(log_weight[:, :_PRICED_SEASONS], effects)
+            figures[part, [0, 1, 5]], figures[part, 4] = _weighted_means(log_weight, outcomes)
+        figures[:, 5] = evidence.level[rows] - figures[:, 5]
+        return figures
 
 
 def _weighted_means(log_weight: Floats, outcomes: Floats) -> tuple[Floats, Floats]:
-    """Means of (seasons, outcomes) under each row of weights, and the effective number of seasons in each.
+    """Means under each row of weights, and the effective number of seasons in each.
 
-    Counts that few seasons explain have their weights flattened, about the same peak, until enough take part.
+    ``outcomes`` is (1 + outcomes, seasons), and begins with a row of ones. Counts that few seasons explain have
+    their weights flattened, about the same peak, until enough take part.
     """
     below = log_weight - log_weight.max(axis=1, keepdims=True)
-    means, seasons = np.empty((len(below), outcomes.shape[1])), np.empty(len(below))
-    rows = np.arange(len(below))
-    while rows.size:
-        weight = np.exp(np.maximum(below, -30))  # smaller numbers are slow, and count for nothing
-        total = weight.sum(axis=1)
-        means[rows] = weight @ outcomes / total[:, None]
-        seasons[rows] = total**2 / np.einsum("ij,ij->i", weight, weight)
-        few = seasons[rows] < _FEWEST_SEASONS
-        rows, below = rows[few], below[few] / 2
+    weight = np.maximum(below, _LEAST_LOG_WEIGHT[: below.shape[1]])
+    np.exp(weight, out=weight)
+    sums = weight @ outcomes.T
+    means, seasons = sums[:, 1:] / sums[:, :1], sums[:, 0] ** 2 / np.vecdot(weight, weight)
+    if (few := seasons < _FEWEST_SEASONS).any():
+        means[few], seasons[few] = _weighted_means(below[few] / 2, outcomes)
     return means, seasons

@@ -9,7 +9,7 @@ import numpy as np
 
 from landpest.arrays import Floats, Integers
 from landpest.model.field.calendar import LAST_RULE_DAY
-from landpest.model.field.days import Weather
+from landpest.model.field.days import State, Weather
 from landpest.model.field.scouting import Branch, calls, spray_tree
 from landpest.model.injury import EXTENSION_THRESHOLD
 from landpest.model.knots import bracket
@@ -37,18 +37,25 @@ def spray_effects(
     harmful = (peak > _HARMLESS_PEAK) | (peak * (p.last_day - p.first_day) > p.harmless_aphid_days)
     followed = Weather(weather.growth[harmful], weather.spring[harmful], weather.summer[harmful])
     latest = p.last_day - p.spray_delay_days
+    start = even_start(p, followed, supply)
     by_day: dict[int, Floats] = {}
     for offset in {0, interval // 2}:  # one tree of sprays serves every day of its round of visits
         days = range(p.first_day + offset, latest + 1, interval)
         first = next((day for day in days if day + (interval + 1) // 2 > earliest), latest + 1)
         rounds = p.model_copy(update={"first_visit_day": first, "last_visit_day": latest})
-        by_day |= _effects_by_day(rounds, spray_tree(rounds, followed, supply))
+        by_day |= _effects_by_day(rounds, spray_tree(rounds, followed, supply, start=start))
     days_called = sorted({*by_day, latest + 1})
     effects = np.zeros((len(days_called), 2, peak.size))
     effects[:, 1] = 1
     for day, effect in by_day.items():
         effects[days_called.index(day)][:, harmful] = effect
     return SprayEffects(np.array(days_called), effects)
+
+
+def even_start(parameters: Parameters, weather: Weather, supply: Floats) -> tuple[int, State]:
+    """The first morning, with one number for the enemies, since they are the same in every season."""
+    none = np.zeros(weather.growth.size)
+    return parameters.first_day, State(none, supply, none)
 
 
 def by_the_rule(parameters: Parameters, tree: Branch) -> Floats:

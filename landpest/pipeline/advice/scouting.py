@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import fields as fields_of
 from datetime import date
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -151,12 +152,12 @@ def _placed(
     settings: Settings, path: Path, counts: pd.DataFrame, stage: str | None
 ) -> tuple[list[str], Integers]:
     """Each row's stage and day after R1."""
-    places, problems = [], []
+    places, problems, place = [], [], cache(partial(place_in_season, settings))
     for line, seen, when, spray in zip(
         *(counts[name] for name in ("line", "stage", "date", "sprayed")), strict=True
     ):
         try:
-            places.append(place_in_season(settings, seen or stage, when))
+            places.append(place(seen or stage, when))
         except ValueError as error:
             problems.append(f"{path}, line {line}: date {when} {error}.")
         if isinstance(spray, date) and when is None:

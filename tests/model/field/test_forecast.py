@@ -126,3 +126,15 @@ def test_a_fields_forecast_does_not_depend_on_the_others():
     days = np.arange(-40, 60, 9)
     together = forecast(FIELD, days, np.full((days.size, 1), 60.0), np.full(days.size, SUPPLY))
     assert together.kept_gain == pytest.approx([foretold(day, 60).kept_gain[0] for day in days], abs=1e-6)
+
+
+def test_fields_that_share_a_count_keep_their_own_day_trend_and_enemies():
+    fields = [
+        (day, before, supply) for day in (0, 20) for before in (np.nan, 10, 90) for supply in (0.5, 0.55)
+    ]
+    days, earlier, supplies = np.array(fields * 2).T
+    counts = np.full((days.size, 22), np.nan)
+    counts[:, 0], counts[:, 7] = 60, earlier
+    together = forecast(FIELD, days.astype(int), counts, supplies)
+    alone = [foretold(day, before, 60, supply=supply).chance_in_season[0] for day, before, supply in fields]
+    assert together.chance_in_season == pytest.approx(alone * 2, abs=1e-5)
