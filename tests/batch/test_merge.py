@@ -3,6 +3,7 @@
 import json
 import re
 import zipfile
+from importlib import import_module
 
 import numpy as np
 import openpyxl
@@ -14,7 +15,7 @@ from click.testing import CliRunner
 import landpest
 from landpest.cli import main
 from landpest.model.choose import EVIDENCE
-from tests.batch.border import COUNTIES, NORTH, SOUTH, layer
+from tests.batch.border import COUNTIES, FIELDS, NORTH, SOUTH, layer
 
 
 @pytest.fixture(scope="module")
@@ -112,3 +113,10 @@ def test_after_pooling_the_warnings_are_about_the_pooled_plan(on_border):
     (warning,) = [each for each in batch.summary["warnings"] if "plan's benefit" in each]
     assert warning.startswith(f"{doubtful:.0%} of the plan's benefit")
     assert batch.counties.message.str.contains("plan's benefit").all()
+
+
+def test_fields_written_in_parts_are_those_written_at_once(on_border, monkeypatch):
+    whole = layer(on_border()[1], "fields")
+    monkeypatch.setattr(import_module("landpest.batch.merge"), "_FIELDS_AT_ONCE", 1)
+    pd.testing.assert_frame_equal(layer(on_border()[1], "fields"), whole)
+    assert list(whole.field_id) == list(FIELDS)

@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+import rasterio
 
 import landpest
 from landpest.batch import pool, shortlist
@@ -151,4 +152,19 @@ def test_counties_without_a_stored_reach_pool_alike(border, scheduler, every_pla
     assert every_plan.position(layer(tmp_path, "plantings")) == objective.argmax()
     assert batch.summary["plantings"]["optimiser_benefit_usd"] == pytest.approx(
         every_plan.benefit[0, objective.argmax()], rel=1e-4
+    )
+
+
+def test_a_county_without_fields_pools_with_one_that_has_some(border, scheduler, tmp_path):
+    with rasterio.open(border.cdl) as source:
+        codes, profile = source.read(1), source.profile
+    codes[: len(codes) * 3 // 5] = 141
+    with rasterio.open(tmp_path / border.cdl.name, "w", **profile) as wooded:
+        wooded.write(codes, 1)
+    arguments = {"counties": COUNTIES, "scheduler": scheduler, "cell_size_m": 60, "pooled_budget_usd": 20_000}
+    batch = landpest.run_batch(tmp_path / border.cdl.name, tmp_path / "out", **arguments)
+    alone = landpest.run(tmp_path / border.cdl.name, county=SOUTH, cell_size_m=60, budget_usd=20_000)
+    assert list(batch.counties.fields) == [len(alone.fields), 0]
+    assert batch.summary["plantings"]["benefit_usd"] == pytest.approx(
+        alone.summary["plantings"]["benefit_usd"], rel=0.01
     )

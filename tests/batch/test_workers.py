@@ -130,3 +130,11 @@ def test_the_example_of_run_batch(region, scheduler, tmp_path, monkeypatch, caps
     monkeypatch.setattr(landpest, "run_batch", partial(landpest.run_batch, scheduler=scheduler, **COARSE))
     runpy.run_path("example.py", run_name="__main__")
     assert capsys.readouterr().out.count(" done ") == 2
+
+
+def test_bundled_tasks_give_each_key_its_own_result(scheduler):
+    with open_cluster(scheduler, None, [], silent) as cluster:
+        assert cluster.map("", pow, {n: (n, 2) for n in range(41)}) == {n: n * n for n in range(41)}
+        assert cluster.map("", pow, {}) == {}
+        with pytest.raises(ZeroDivisionError):
+            cluster.map("", divmod, {n: (1, n - 20) for n in range(41)})
