@@ -10,9 +10,11 @@ import rasterio.shutil
 from rasterio.io import MemoryFile
 
 from landpest.export.data.class_table import count_classes, write_class_table
+from landpest.export.data.overviews import halved
+from landpest.export.data.tiled_tiff import TILE_CELLS, write_tiled_tiff
 from landpest.export.figures.palette import LANDCOVER_COLOURS, rgb
 from landpest.landscape.classes import CLASS_NAMES
-from landpest.landscape.grid import Raster
+from landpest.landscape.grid import Grid, Raster
 from landpest.model.interface import Wording
 
 
@@ -45,16 +47,11 @@ BANDS = {
 
 def write_raster(path: Path, name: str, raster: Raster, wording: Wording) -> None:
     """Write one of the rasters of ``BANDS``, and beside the land cover its attribute table."""
-    band, grid = BANDS[name], raster.grid
-    height, width = grid.shape
-    layout = {"crs": grid.crs, "transform": grid.transform, "dtype": band.dtype, "nodata": band.nodata}
-    with rasterio.open("", "w", "MEM", width, height, 1, **layout) as source, MemoryFile() as memory:
-        source.write(raster.values.astype(band.dtype, copy=False)[None])
-        describe_band(source, name, wording)
-        with rasterio.Env(COG_TMP_COMPRESSION="NONE"):  # of the overviews' draft, which is in memory too
-            copy_as_cog(source, memory.name, name)
-        # GDAL does not report every failed write to a full disk; Python does.
-        path.write_bytes(memory.getbuffer())
+    band = BANDS[name]
+    images = [raster.values.astype(band.dtype, copy=False)]
+    while max(images[-1].shape) > TILE_CELLS:
+        images.append(halved(images[-1], band.resampling, band.nodata))
+    write_tiled_tiff(path, _first_cell(name, raster.grid, wording), images)
     if name == "landcover":
         write_class_table(path, count_classes(raster.values))
 
@@ -77,9 +74,20 @@ def copy_as_cog(source: Any, path: str | Path, name: str) -> None:
             source,
             path,
             driver="COG",
+            blocksize=TILE_CELLS,
             compress="DEFLATE",
             level=1,
             predictor="YES" if band.smooth else "NO",
             overview_resampling=band.resampling,
             bigtiff="IF_SAFER",
         )
+
+
+def _first_cell(name: str, grid: Grid, wording: Wording) -> bytes:
+    """A file of one empty cell, which has the tags that the whole raster needs."""
+    band = BANDS[name]
+    layout = {"crs": grid.crs, "transform": grid.transform, "dtype": band.dtype, "nodata": band.nodata}
+    with rasterio.open("", "w", "MEM", 1, 1, 1, **layout) as source, MemoryFile() as memory:
+        describe_band(source, name, wording)
+        copy_as_cog(source, memory.name, name)
+        return bytes(memory.getbuffer())
