@@ -3,17 +3,15 @@
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
 
-from landpest.arrays import Floats, Integers
+from landpest.arrays import Flags, Floats, sum_down
 
 # Single precision errs by under a millionth of the largest sum, so rounding restores counts up to this size.
 _EXACT_IN_SINGLE_PRECISION = 250_000
 _NOISE = 2e-6
 _BAND = 64  # rows or columns
-_PATCH_ROWS = 32  # at a time
 
 
 class Neighbourhood:
@@ -31,6 +29,8 @@ class Neighbourhood:
 
         One axis at a time and in bands, which stay in the processor's cache and need little memory.
         """
+        if self.counts and layer.dtype == bool and (counts := self._from_outline(layer)) is not None:
+            return counts
         rows, columns = layer.shape
         height, width = (
             fft.next_fast_len(rows + self.half[0]),
@@ -54,6 +54,23 @@ class Neighbourhood:
         summed[(summed <= noise) & (summed >= -noise)] = 0
         return summed
 
+    def _from_outline(self, mask: Flags) -> Floats | None:
+        """Down a column, the counts' second differences are those of two outlines. None if the mask's is long."""
+        (rows, columns), (above, beside) = mask.shape, self.half
+        steps = np.diff(np.pad(self.weights, ((1, 1), (0, 0))), axis=0)
+        edges = np.diff(mask, axis=0, prepend=False, append=False)
+        if np.count_nonzero(edges) * np.count_nonzero(steps) > mask.size:
+            return None
+        sums: Floats = np.zeros((rows + len(steps), columns + 2 * beside), self.dtype)
+        cells = np.flatnonzero(edges)
+        rises = np.where((cells < mask.size) & mask.take(cells, mode="clip"), 1, -1).astype(self.dtype)
+        cells += cells // columns * 2 * beside
+        for down, across in np.argwhere(steps).tolist():
+            np.add.at(sums.ravel()[down * sums.shape[1] + across :], cells, rises * int(steps[down, across]))
+        for _ in range(2):
+            sum_down(sums)
+        return sums[above : above + rows, beside : beside + columns].copy()
+
     def row_spectra(self, width: int) -> Floats:
         """(rows, frequencies): the real FFT of each of the kernel's rows, centred on a period of ``width``.
 
@@ -61,37 +78,6 @@ class Neighbourhood:
         """
         right = self.weights[:, self.half[1] :]
         return np.asarray(right @ _cosines(np.fft.rfftfreq(width), self.half[1]).T, self.dtype)
-
-
-class PatchFilter:
-    """Convolves many small patches, in windows of one width that hold all their reach and a rim of one cell.
-
-    Along rows it works by FFT. A patch has so few rows that, down the columns, a matrix product is quicker.
-    """
-
-    def __init__(self, neighbourhood: Neighbourhood, width: int) -> None:
-        self.width, self.dtype = width, neighbourhood.dtype
-        self.margin = neighbourhood.half[0] + 1, neighbourhood.half[1] + 1
-        spectra = np.pad(neighbourhood.row_spectra(width).T, ((0, 0), (_PATCH_ROWS, _PATCH_ROWS)))
-        # (frequencies, rows of a window, rows of a patch)
-        self._spread = sliding_window_view(spectra, _PATCH_ROWS, axis=1)[..., ::-1].copy()
-
-    def windows(self, patch: Integers, rows: Integers, columns: Integers, amounts: Floats) -> Floats:
-        """(patches, rows, width), from the cells of patches 0, 1, ..., which each start at row and column 0."""
-        count, height, more = patch[-1] + 1, rows.max() + 1, 2 * self.margin[0]
-        patches = np.zeros((self.width, height, count), self.dtype)
-        patches[columns + self.margin[1], rows, patch] = amounts
-        waves = fft.rfft(patches, axis=0)
-        parts = waves.view(self.dtype)  # the spectra are real, so real and imaginary parts go side by side
-        spread: Floats = np.empty((len(waves), height + more, 2 * count), self.dtype)
-        for top in range(0, height, _PATCH_ROWS):
-            tall = min(_PATCH_ROWS, height - top)
-            reached = spread[:, top : top + tall + more]
-            from_above = reached[:, :more].copy() if top else None
-            np.matmul(self._spread[:, : tall + more, :tall], parts[:, top : top + tall], out=reached)
-            if from_above is not None:
-                reached[:, :more] += from_above
-        return np.asarray(fft.irfft(spread.view(waves.dtype).T, self.width))
 
 
 def _bands(count: int) -> list[slice]:

@@ -9,11 +9,11 @@ import rasterio
 import rasterio.shutil
 from rasterio.io import MemoryFile
 
-from landpest.export.data.class_table import count_classes, write_class_table
+from landpest.export.data.class_table import write_class_table
 from landpest.export.data.overviews import halved
-from landpest.export.data.tiled_tiff import TILE_CELLS, write_tiled_tiff
+from landpest.export.data.tiled_tiff import TILE_CELLS, tiled_tiff
 from landpest.export.figures.palette import LANDCOVER_COLOURS, rgb
-from landpest.landscape.classes import CLASS_NAMES
+from landpest.landscape.classes import CLASS_NAMES, count_classes
 from landpest.landscape.grid import Grid, Raster
 from landpest.model.interface import Wording
 
@@ -45,13 +45,18 @@ BANDS = {
 }
 
 
-def write_raster(path: Path, name: str, raster: Raster, wording: Wording) -> None:
-    """Write one of the rasters of ``BANDS``, and beside the land cover its attribute table."""
+def as_geotiff(name: str, raster: Raster, wording: Wording) -> bytes:
+    """The file of one of the rasters of ``BANDS``."""
     band = BANDS[name]
     images = [raster.values.astype(band.dtype, copy=False)]
     while max(images[-1].shape) > TILE_CELLS:
         images.append(halved(images[-1], band.resampling, band.nodata))
-    write_tiled_tiff(path, _first_cell(name, raster.grid, wording), images)
+    return tiled_tiff(_first_cell(name, raster.grid, wording), images)
+
+
+def write_geotiff(path: Path, name: str, raster: Raster, file: bytes) -> None:
+    """And beside the land cover its attribute table."""
+    path.write_bytes(file)
     if name == "landcover":
         write_class_table(path, count_classes(raster.values))
 

@@ -7,7 +7,6 @@ driver: every image's tags, then the tiles, from the smallest image to the large
 import struct
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -39,7 +38,7 @@ _NOTICE = b"GDAL_STRUCTURAL_METADATA_SIZE=%06d bytes\n%s\0" % (len(_PROMISES), _
 _HEADER = b"II*\0" + struct.pack("<I", 8 + len(_NOTICE)) + _NOTICE
 
 
-def write_tiled_tiff(path: Path, template: bytes, images: Sequence[NDArray[Any]]) -> None:
+def tiled_tiff(template: bytes, images: Sequence[NDArray[Any]]) -> bytes:
     """``images`` is the cells, then each overview. ``template`` is a deflated COG of the same type, of any size."""
     first = _read_tags(template)
     later = {tag: each for tag, each in first.items() if tag not in _OF_THE_WHOLE_FILE}
@@ -64,11 +63,11 @@ def write_tiled_tiff(path: Path, template: bytes, images: Sequence[NDArray[Any]]
         return written
 
     tile_bytes = sum(len(tile) + 8 for own in tiles for tile in own)
-    with path.open("wb") as file:
-        file.write(front(len(front(tile_bytes)) + tile_bytes))  # its length does not depend on the offsets
-        for own in reversed(tiles):
-            for tile in own:
-                file.writelines((struct.pack("<I", len(tile)), tile, tile[-4:]))
+    parts = [front(len(front(tile_bytes)) + tile_bytes)]  # its length does not depend on the offsets
+    for own in reversed(tiles):
+        for tile in own:
+            parts += struct.pack("<I", len(tile)), tile, tile[-4:]
+    return b"".join(parts)
 
 
 def _deflated_tiles(image: NDArray[Any], predicted: bool) -> Iterator[bytes]:

@@ -8,7 +8,7 @@ import rasterio
 from PIL import Image
 
 from landpest.export.data.overviews import halved
-from landpest.export.data.rasters import BANDS, copy_as_cog, write_raster
+from landpest.export.data.rasters import BANDS, as_geotiff, copy_as_cog
 from landpest.landscape.grid import Raster
 from landpest.model.stage.model import StageModel
 
@@ -26,7 +26,7 @@ def speckled(name, shape):
 def write(sample_run, tmp_path):
     def write(name, values):
         grid = replace(sample_run.rasters[name].grid, shape=values.shape)
-        write_raster(tmp_path / "a.tif", name, Raster(values, grid), StageModel.wording)
+        (tmp_path / "a.tif").write_bytes(as_geotiff(name, Raster(values, grid), StageModel.wording))
         return tmp_path / "a.tif"
 
     return write
