@@ -119,10 +119,14 @@ def test_the_users_text_stays_text(open_in_qgis, odd_folders, hostile):
 
 
 def test_the_layers_of_risk_are_styled_and_named(open_in_qgis, own_run, tmp_path):
-    seen = open_in_qgis(assess_risk(own_run, draws=2).save(tmp_path))
+    assessed = assess_risk(own_run, draws=2)
+    seen = open_in_qgis(assessed.save(tmp_path))
     assert all(layer["valid"] for layer in seen["layers"])
     words = ("best on average", "surcharge", "stay good", "worth of counting")
     assert sum(any(each in layer["name"] for each in words) for layer in seen["layers"]) == 7
     robust = seen["alone"]["robust_plantings"]
-    assert pixels_of(robust["picture"], palette.INK) > 100
+    chosen = set(assessed.extra_layers["robust_plantings"]["chosen"])  # of sites that tie, so either may be
+    for colour, is_in_the_runs_plan in ((palette.INK, True), (palette.VERMILION, False)):
+        assert (pixels_of(robust["picture"], colour) > 100) == (is_in_the_runs_plan in chosen)
+    assert chosen
     assert robust["aliases"]["near_best_frequency"] and seen["alone"]["fields"]["aliases"]["social_threshold"]
