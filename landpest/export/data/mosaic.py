@@ -14,7 +14,8 @@ from rasterio.windows import Window
 from landpest.arrays import Integers
 from landpest.errors import InputError
 from landpest.export.data.class_table import write_class_table
-from landpest.export.data.tiled_raster import TILE, Row, blank_tile, write_tiles
+from landpest.export.data.deflate import TILE_CELLS
+from landpest.export.data.tiled_raster import Row, blank_tile, write_tiles
 from landpest.landscape.classes import count_classes
 from landpest.landscape.coverage import Geometries, cell_coverage
 from landpest.landscape.grid import Grid
@@ -74,13 +75,13 @@ def _joined_rows(name: str, sources: Sources, grid: Grid) -> Generator[Row, None
     corners = np.rint([grid.position(each.transform.c, each.transform.f) for _, each in sources]).astype(int)
     ends, opened = corners + [each.shape for _, each in sources], {}
     with ExitStack() as stack:
-        for top in range(0, grid.shape[0], TILE):
-            row: Row = [None] * -(-grid.shape[1] // TILE)
-            for source in np.flatnonzero((corners[:, 0] < top + TILE) & (ends[:, 0] > top)):
+        for top in range(0, grid.shape[0], TILE_CELLS):
+            row: Row = [None] * -(-grid.shape[1] // TILE_CELLS)
+            for source in np.flatnonzero((corners[:, 0] < top + TILE_CELLS) & (ends[:, 0] > top)):
                 if source not in opened:
                     opened[source] = stack.enter_context(closing(rasterio.open(sources[source][0])))
                 _add_to_row(row, top, opened[source], corners[source], name)
-                if ends[source, 0] <= top + TILE:
+                if ends[source, 0] <= top + TILE_CELLS:
                     opened.pop(source).close()
             yield row
 
@@ -88,9 +89,9 @@ def _joined_rows(name: str, sources: Sources, grid: Grid) -> Generator[Row, None
 def _add_to_row(row: Row, top: int, raster: Any, corner: Integers, name: str) -> None:
     """Habitat near a border is worth something to each county, so those values add. The others agree."""
     end = corner + raster.shape
-    for column in range(corner[1] // TILE, -(-end[1] // TILE)):
-        start = np.array([top, column * TILE])
-        low, high = np.maximum(start, corner), np.minimum(start + TILE, end)
+    for column in range(corner[1] // TILE_CELLS, -(-end[1] // TILE_CELLS)):
+        start = np.array([top, column * TILE_CELLS])
+        low, high = np.maximum(start, corner), np.minimum(start + TILE_CELLS, end)
         values = raster.read(1, window=_window(low - corner, high - corner))
         within = _window(low - start, high - start).toslices()
         if (tile := row[column]) is None:
@@ -111,7 +112,11 @@ def _planted(rows: Iterator[Row], plantings: Geometries, grid: Grid) -> Iterator
             if tile is None:
                 continue
             tile *= 0
-            part = Grid(grid.transform @ Affine.translation(across * TILE, down * TILE), tile.shape, grid.crs)
+            part = Grid(
+                grid.transform @ Affine.translation(across * TILE_CELLS, down * TILE_CELLS),
+                tile.shape,
+                grid.crs,
+            )
             if (near := np.sort(tree.query(shapely.box(*part.bounds)))).size:
                 tile += cell_coverage(plantings[near], part).sum(axis=0).reshape(tile.shape).clip(0, 1)
         yield row

@@ -1,21 +1,29 @@
-"""Halve a raster's resolution. Cells without data are left out of each mean and vote."""
+"""A raster at half its size, for a GIS to draw when zoomed out."""
 
-from collections.abc import Callable
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Cells = NDArray[Any]  # (rows, columns), both even
+Cells = NDArray[Any]
 
 
-def _nearest(cells: Cells) -> Cells:
-    return cells[::2, ::2]
+def halved(values: Cells, resampling: str, nodata: float) -> Cells:
+    """A cell for each two by two. ``resampling`` is GDAL's word.
+
+    It is NEAREST; MODE, where 0 is no data and has no vote; or AVERAGE, where NaN is no data and is left out.
+    """
+    # An overview covers the same ground, so a filler in the middle displaces the cells least.
+    for axis, size in enumerate(values.shape):
+        if size % 2:
+            values = np.insert(values, size // 2 | 1, nodata, axis)
+    if resampling == "NEAREST":
+        return values[::2, ::2].copy()
+    return _mode(values) if resampling == "MODE" else _average(values)
 
 
 def _average(cells: Cells) -> Cells:
-    """No data is NaN."""
     unknown = np.isnan(cells)
     if not unknown.any():
         return _sums(cells) / 4
@@ -29,13 +37,10 @@ def _sums(cells: Cells) -> Cells:
 
 
 def _mode(cells: Cells) -> Cells:
-    """No data is 0. Of classes that tie, the first in reading order wins."""
+    """Of classes that tie, the first in reading order wins."""
     corners = [cells[row::2, column::2].copy() for row, column in np.ndindex(2, 2)]
     choices = [(one * (one == other)) for one, other in combinations(corners, 2)] + corners
     mode = choices[0]
     for choice in choices[1:]:
         mode += choice * (mode == 0)
     return np.asarray(mode)
-
-
-HALVED: dict[str, Callable[[Cells], Cells]] = {"NEAREST": _nearest, "AVERAGE": _average, "MODE": _mode}

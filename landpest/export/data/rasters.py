@@ -1,6 +1,7 @@
 """Cloud-Optimised GeoTIFFs that say what they hold."""
 
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,12 @@ import rasterio.shutil
 from rasterio.io import MemoryFile
 
 from landpest.export.data.class_table import write_class_table
+from landpest.export.data.deflate import TILE_CELLS, deflated
+from landpest.export.data.overviews import halved
+from landpest.export.data.tiff_layout import Level, tiff_parts
 from landpest.export.figures.palette import LANDCOVER_COLOURS, rgb
 from landpest.landscape.classes import CLASS_NAMES, count_classes
-from landpest.landscape.grid import Raster
+from landpest.landscape.grid import Grid, Raster
 from landpest.model.interface import Wording
 
 
@@ -44,16 +48,21 @@ BANDS = {
 
 
 def as_geotiff(name: str, raster: Raster, wording: Wording) -> bytes:
-    """One of the rasters of ``BANDS``. In memory, since GDAL does not report every failed write to a full disk."""
-    band, grid = BANDS[name], raster.grid
-    height, width = grid.shape
-    layout = {"crs": grid.crs, "transform": grid.transform, "dtype": band.dtype, "nodata": band.nodata}
-    with rasterio.open("", "w", "MEM", width, height, 1, **layout) as source, MemoryFile() as memory:
-        source.write(raster.values.astype(band.dtype, copy=False)[None])
-        describe_band(source, name, wording)
-        with rasterio.Env(COG_TMP_COMPRESSION="NONE"):  # of the overviews' draft, which is in memory too
-            copy_as_cog(source, memory.name, name)
-        return bytes(memory.getbuffer())
+    """The file of one of the rasters of ``BANDS``."""
+    band = BANDS[name]
+    images = [raster.values.astype(band.dtype, copy=False)]
+    while max(images[-1].shape) > TILE_CELLS:
+        images.append(halved(images[-1], band.resampling, band.nodata))
+    tiles = [
+        [
+            deflated(image[top : top + TILE_CELLS, left : left + TILE_CELLS], band.smooth)
+            for top in range(0, image.shape[0], TILE_CELLS)
+            for left in range(0, image.shape[1], TILE_CELLS)
+        ]
+        for image in images
+    ]
+    levels = [Level(image.shape, list(map(len, own))) for image, own in zip(images, tiles, strict=True)]
+    return b"".join(tiff_parts(first_cell(name, raster.grid, wording), levels, chain(*reversed(tiles))))
 
 
 def write_geotiff(path: Path, name: str, raster: Raster, file: bytes) -> None:
@@ -63,7 +72,7 @@ def write_geotiff(path: Path, name: str, raster: Raster, file: bytes) -> None:
         write_class_table(path, count_classes(raster.values))
 
 
-def describe_band(dataset: Any, name: str, wording: Wording) -> None:
+def _describe_band(dataset: Any, name: str, wording: Wording) -> None:
     """Give a rasterio dataset that is open for writing its description, unit and class colours."""
     dataset.set_band_description(1, BANDS[name].description.format(wording=wording))
     dataset.set_band_unit(1, BANDS[name].unit)
@@ -73,17 +82,24 @@ def describe_band(dataset: Any, name: str, wording: Wording) -> None:
 
 
 def copy_as_cog(source: Any, path: str | Path, name: str) -> None:
-    """Copy an open dataset or a file, such as a VRT too large for memory, block by block."""
+    """Have GDAL copy an open dataset. It is twice as slow over the cells as ``as_geotiff``."""
     band = BANDS[name]
-    # GDAL drafts the overviews in a ZSTD file, by default at a slow level. Its threads would add a third more work.
-    with rasterio.Env(ZSTD_LEVEL_OVERVIEW=1):
-        rasterio.shutil.copy(
-            source,
-            path,
-            driver="COG",
-            compress="DEFLATE",
-            level=1,
-            predictor="YES" if band.smooth else "NO",
-            overview_resampling=band.resampling,
-            bigtiff="IF_SAFER",
-        )
+    rasterio.shutil.copy(
+        source,
+        path,
+        driver="COG",
+        blocksize=TILE_CELLS,
+        compress="DEFLATE",
+        predictor="YES" if band.smooth else "NO",
+        overview_resampling=band.resampling,
+    )
+
+
+def first_cell(name: str, grid: Grid, wording: Wording) -> bytes:
+    """A file of one empty cell, which has the tags that the whole raster needs."""
+    band = BANDS[name]
+    layout = {"crs": grid.crs, "transform": grid.transform, "dtype": band.dtype, "nodata": band.nodata}
+    with rasterio.open("", "w", "MEM", 1, 1, 1, **layout) as source, MemoryFile() as memory:
+        _describe_band(source, name, wording)
+        copy_as_cog(source, memory.name, name)
+        return bytes(memory.getbuffer())

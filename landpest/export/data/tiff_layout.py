@@ -1,12 +1,11 @@
 """Lay out compressed tiles as a Cloud-Optimised GeoTIFF: directories first, then tiles from the coarsest level on.
 
-The structure is that of https://gdal.org/drivers/raster/cog.html, in this machine's byte order, as GDAL writes it.
+The structure is that of GDAL's COG driver, in this machine's byte order.
 """
 
 import struct
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import BinaryIO
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 _PROMISES = (
     b"LAYOUT=IFDS_BEFORE_DATA\nBLOCK_ORDER=ROW_MAJOR\nBLOCK_LEADER=SIZE_AS_UINT4\n"
@@ -26,24 +25,22 @@ Tags = dict[int, tuple[int, bytes]]  # by its number, each tag's type and values
 
 @dataclass(frozen=True)
 class Level:
-    """The full raster or an overview. Its tiles are in reading order, each a start and a size in the draft."""
+    """The full raster or an overview."""
 
-    shape: tuple[int, int]
-    tiles: list[tuple[int, int]] = field(default_factory=list)
+    shape: tuple[int, ...]
+    sizes: list[int]  # of its compressed tiles, in reading order
 
 
-def write_tiff(path: Path, template: bytes, levels: list[Level], draft: BinaryIO) -> None:
-    """``template`` is a small TIFF with the tags wanted. ``levels`` start with the full raster."""
-    tiles = [tile for level in reversed(levels) for tile in level.tiles]
-    tile_bytes = sum(_LEADER_BYTES + size + _TRAILER_BYTES for _, size in tiles)
-    header_bytes = len(_header(template, levels, 0, "Q"))
-    word = "I" if header_bytes + tile_bytes < _CLASSIC_BYTES else "Q"
-    with path.open("wb") as file:
-        file.write(_header(template, levels, len(_header(template, levels, 0, word)), word))
-        for start, size in tiles:
-            draft.seek(start)
-            tile = draft.read(size)
-            file.writelines((struct.pack("<I", size), tile, tile[-_TRAILER_BYTES:]))
+def tiff_parts(template: bytes, levels: list[Level], tiles: Iterable[bytes]) -> Iterator[bytes]:
+    """The file, piece by piece. ``template`` is a small TIFF with the tags wanted.
+
+    ``levels`` start with the full raster, and ``tiles`` with those of the last level.
+    """
+    tile_bytes = sum(_LEADER_BYTES + size + _TRAILER_BYTES for level in levels for size in level.sizes)
+    word = "I" if len(_header(template, levels, 0, "Q")) + tile_bytes < _CLASSIC_BYTES else "Q"
+    yield _header(template, levels, len(_header(template, levels, 0, word)), word)
+    for tile in tiles:
+        yield from (struct.pack("<I", len(tile)), tile, tile[-_TRAILER_BYTES:])
 
 
 def _header(template: bytes, levels: list[Level], first_tile: int, word: str) -> bytes:
@@ -52,14 +49,14 @@ def _header(template: bytes, levels: list[Level], first_tile: int, word: str) ->
     directories: list[Tags] = []
     for level in reversed(levels):
         offsets = []
-        for _, size in level.tiles:
+        for size in level.sizes:
             offsets.append(position + _LEADER_BYTES)
             position += _LEADER_BYTES + size + _TRAILER_BYTES
         tags = shared | {
             _HEIGHT: _numbers("I", level.shape[0]),
             _WIDTH: _numbers("I", level.shape[1]),
             _OFFSETS: _numbers(word, *offsets),
-            _SIZES: _numbers("I", *(size for _, size in level.tiles)),
+            _SIZES: _numbers("I", *level.sizes),
         }
         if level is not levels[0]:
             tags = {tag: tags[tag] for tag in tags if tag not in _OF_FULL_LEVEL} | {

@@ -14,8 +14,8 @@ from rasterio.transform import Affine
 
 from landpest.export.data import tiff_layout
 from landpest.export.data.mosaic import common_grid, write_mosaic
-from landpest.export.data.overviews import HALVED
-from landpest.export.data.rasters import BANDS, write_raster
+from landpest.export.data.overviews import halved
+from landpest.export.data.rasters import BANDS, as_geotiff
 from landpest.landscape.grid import Grid, Raster
 from landpest.model.stage.model import StageModel
 
@@ -35,7 +35,7 @@ def mosaic_of(name, folder):
         grid = Grid(Affine(30, 0, left * 30, 0, -30, -top * 30), tuple(shape), CRS.from_epsg(5070))
         sources.append((folder / f"{number}.tif", grid))
         stored = Raster(np.nan_to_num(values, nan=BANDS[name].nodata), grid)
-        write_raster(sources[-1][0], name, stored, StageModel.wording)
+        sources[-1][0].write_bytes(as_geotiff(name, stored, StageModel.wording))
     path, whole = folder / "merged" / f"{name}.tif", common_grid(dict(sources))
     path.parent.mkdir()
     write_mosaic(path, name, sources, whole, np.array([SITE]), StageModel.wording)
@@ -87,7 +87,7 @@ def test_each_overview_halves_the_level_before(name, tmp_path):
 def test_the_commonest_class_wins_and_no_data_has_no_vote():
     for four in np.ndindex(4, 4, 4, 4):
         votes = Counter(filter(None, four)).most_common(1)
-        assert HALVED["MODE"](np.uint8(four).reshape(2, 2)) == (votes[0][0] if votes else 0)
+        assert halved(np.uint8(four).reshape(2, 2), "MODE", 0) == (votes[0][0] if votes else 0)
 
 
 def test_gdals_validator_accepts_the_layout(tiff, tmp_path):
