@@ -19,6 +19,7 @@ BASE = {
     "measures",
     "progress",
     "settings",
+    "threads",
 }
 DATA = {"records"}
 CORE = {"model", "landscape", "planting"}

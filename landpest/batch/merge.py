@@ -23,13 +23,13 @@ from landpest.export.handouts.files import write_handouts
 from landpest.export.qgis.layers import raster_layers, vector_layers
 from landpest.export.qgis.project import write_qgis
 from landpest.landscape.grid import Grid
-from landpest.landscape.threads import side_threads
 from landpest.model.choose import wording_of
 from landpest.pipeline.county.assemble import fields_after
 from landpest.pipeline.county.returns import solve_curves
 from landpest.planting.effect.siting import field_values
 from landpest.records import run_files
 from landpest.settings import Settings
+from landpest.threads import side_threads
 
 _OF_ONE_RUN = (run_files.REPORT, run_files.SETTINGS, run_files.REACH)
 MERGED_FILES = (

@@ -20,13 +20,13 @@ from landpest.export.qgis.project import write_qgis
 from landpest.export.report.page import write_report
 from landpest.export.saving.folder import check_destination, real_folder, replace_files
 from landpest.export.saving.kept_inputs import keep_config, keep_inputs
-from landpest.landscape.threads import side_threads
 from landpest.model.choose import wording_of
 from landpest.progress import Progress, silent
 from landpest.records import run_files
 from landpest.records.results import FORMAT_VERSION, Results
 from landpest.records.stored_reach import write_reach
 from landpest.settings.build import with_origin
+from landpest.threads import side_threads
 
 
 def write_run(

@@ -20,7 +20,6 @@ from landpest.errors import InputError
 from landpest.ingest.config.moved_files import find_again
 from landpest.ingest.config.stored import Stored, read_stored
 from landpest.landscape.grid import Grid, Raster
-from landpest.landscape.threads import side_threads
 from landpest.records import run_files
 from landpest.records.patience import FileHeld
 from landpest.records.results import FORMAT_VERSION, Results
@@ -30,6 +29,7 @@ from landpest.settings import Settings, changed
 from landpest.settings.build import with_origin
 from landpest.settings.files import moved_files
 from landpest.settings.origin import Origin
+from landpest.threads import side_threads
 
 _SUMMARY_KEYS = ("settings", "warnings", "study_area", "fields", "plantings")
 _ALWAYS_NULLABLE = {

@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from landpest.landscape.threads import side_threads
 from landpest.progress import Progress
+from landpest.threads import side_threads
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -17,6 +17,7 @@ from landpest.model.field.seasons import weather_of
 from landpest.model.field.spray_now import SprayEffects, even_start, spray_effects
 from landpest.model.injury import LEAD_DAYS, reaches_extension_threshold
 from landpest.settings import Parameters
+from landpest.threads import side_threads
 
 PLANTS_COUNTED = 20  # so a count of 0 means few aphids, not none
 TREND_DAYS = 21
@@ -57,16 +58,20 @@ def forecast(parameters: Parameters, day: Integers, counts: Floats, supply: Floa
     day = np.clip(day, p.first_day, p.last_day)
     evidence = _Evidence.of(p, counts)
     place = np.log(supply + _SUPPLY_OFFSET) / _SUPPLY_STEP
-    totals = np.zeros((day.size, 6))
-    for knot in np.union1d(np.floor(place), np.ceil(place)):
-        nearness = 1 - abs(place - knot)
+
+    def at_knot(knot: float) -> Floats:
+        nearness, figures = 1 - abs(place - knot), np.zeros((day.size, 6))
         rows = np.flatnonzero(nearness > 0)
         knot_supply = max(float(np.exp(knot * _SUPPLY_STEP)) - _SUPPLY_OFFSET, 0.0)
         seasons = _Seasons.of(p, knot_supply, int(day[rows].min()))
         for today in np.unique(day[rows]):
             part = rows[day[rows] == today]
             distinct, own = np.unique(evidence.first_alike[part], return_inverse=True)
-            totals[part] += nearness[part, None] * seasons.given(int(today), evidence, distinct)[own]
+            figures[part] = nearness[part, None] * seasons.given(int(today), evidence, distinct)[own]
+        return figures
+
+    with side_threads(2) as pool:
+        totals = sum(pool.map(at_knot, np.union1d(np.floor(place), np.ceil(place))), np.zeros((day.size, 6)))
     totals[:, :2] = np.clip(totals[:, :2], 0, 1)
     return Forecast(*totals.T)
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from landpest.ingest.load import load_inputs
 from landpest.landscape.grid import Raster
-from landpest.landscape.threads import side_threads
 from landpest.model.choose import wording_of
 from landpest.pipeline.county.stages import run_stages
 from landpest.progress import Progress
 from landpest.records.results import Results
 from landpest.settings import Settings
+from landpest.threads import side_threads
 
 
 def run_to_folder(settings: Settings, folder: Path, overwrite: bool, progress: Progress) -> Results:

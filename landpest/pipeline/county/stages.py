@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from landpest.ingest.load import load_inputs
 from landpest.landscape.grid import Raster
-from landpest.landscape.threads import side_threads
 from landpest.pipeline.county.assemble import assemble, land_rasters
 from landpest.pipeline.county.idle_settings import idle_settings
 from landpest.pipeline.county.pair_limit import refuse_too_many_pairs
@@ -19,6 +18,7 @@ from landpest.progress import Progress, silent
 from landpest.records.inputs import Inputs
 from landpest.records.results import Results
 from landpest.settings import Settings
+from landpest.threads import side_threads
 
 
 def check_inputs(settings: Settings, progress: Progress = silent) -> list[str]:

@@ -10,7 +10,6 @@ from landpest.landscape.classes import LandClass
 from landpest.landscape.fields import Fields, draw_fields, field_yields, measure_fields
 from landpest.landscape.habitat import Habitat, measure_habitat, unmeasured_habitat
 from landpest.landscape.rotation import soybean_chances
-from landpest.landscape.threads import side_threads
 from landpest.model.money import discount_factors
 from landpest.pipeline.county.head_start import prepare_tables
 from landpest.pipeline.county.idle_settings import idle_settings
@@ -18,6 +17,7 @@ from landpest.pipeline.county.returns import Returns, solve_returns
 from landpest.planting.sites.candidates import Candidates, find_candidates
 from landpest.progress import Progress, silent
 from landpest.records.inputs import MASK_REMEDY, Inputs
+from landpest.threads import side_threads
 
 WELL_COVERED = 0.9  # of a cell's reach is mapped
 _WORTH_A_WARNING = 0.005

@@ -14,7 +14,6 @@ from landpest.landscape.cover import LandCover, StudyArea
 from landpest.landscape.fields import sample_fields
 from landpest.landscape.grid import Raster
 from landpest.landscape.habitat import unmeasured_habitat
-from landpest.landscape.threads import side_threads
 from landpest.model.value import ValueCurves
 from landpest.pipeline.county.assemble import fields_after, in_order, paint
 from landpest.pipeline.county.returns import solve_returns, values_by_both, values_of_run
@@ -36,6 +35,7 @@ from landpest.records.inputs import Inputs
 from landpest.records.own_files import read_record, split_sets
 from landpest.records.results import CANDIDATE_COLUMNS, PLANTING_COLUMNS, Results
 from landpest.settings import Parameters, Settings
+from landpest.threads import side_threads
 from landpest.version import __version__
 
 _log = logging.getLogger("landpest")

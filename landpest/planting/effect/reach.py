@@ -15,9 +15,9 @@ from landpest.landscape.convolve import Neighbourhood
 from landpest.landscape.coverage import Geometries, cell_coverage
 from landpest.landscape.habitat import Habitat
 from landpest.landscape.patch_filters import PatchFilter, batches
-from landpest.landscape.threads import side_threads, worked_ahead
 from landpest.limits import MAX_REACH_PAIRS
 from landpest.progress import Progress, silent
+from landpest.threads import side_threads, worked_ahead
 
 _ROUNDING = 2e-6  # of the most that a pair could add: anything smaller is noise
 

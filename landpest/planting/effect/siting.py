@@ -11,7 +11,6 @@ from landpest.arrays import Floats, Integers
 from landpest.landscape.fields import Fields
 from landpest.landscape.habitat import Habitat
 from landpest.landscape.rotation import soybean_hectares
-from landpest.landscape.threads import side_threads
 from landpest.model.value import ValueCurves
 from landpest.planting.effect.benefit import FieldValues
 from landpest.planting.effect.reach import habitat_added, measure_reach
@@ -20,6 +19,7 @@ from landpest.progress import Progress, silent
 from landpest.records.results import Results
 from landpest.records.saved_land import land_of_run
 from landpest.settings import LandscapeSettings
+from landpest.threads import side_threads
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@ from threading import Event
 
 import pytest
 
-from landpest.landscape.threads import side_threads, worked_ahead
+from landpest.threads import side_threads, worked_ahead
 
 
 def test_work_ahead_keeps_its_order_and_does_not_run_away():
