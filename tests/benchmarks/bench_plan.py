@@ -25,8 +25,8 @@ from landpest.settings import changed
 from tests.benchmarks.measure import LANDPEST, command_cost, real_file, verdict
 
 REAL = {"Polk": ("cdl_2023_19153.tif", "19153"), "northern Iowa": ("CDL_2016_19_train.tif", None)}
-HABITAT_KEPT = (0.02, 0.1)  # of the synthetic county's
-BUDGETS_USD = (2e3, 3e3, 5e3, 1e4, 2e4, 5e4, 1e5, 2e5, 4e5, 6e5, 1e6, 2e6)
+HABITAT_KEPT = (0.02, 0.1, 0.2)  # of the synthetic county's
+BUDGETS_USD = (2e3, 3e3, 5e3, 1e4, 2e4, 5e4, 1e5, 2e5, 4e5, 6e5, 8e5, 1e6, 1.4e6, 2e6)
 TERMS = {
     "budget_usd": (25_000, 35_000, 50_000, 100_000, 400_000),
     "contract_cost_usd": (0, 500, 2000, 5000),

@@ -11,16 +11,18 @@ from landpest.planting.choice.draft import Draft, improved_plan
 from landpest.planting.choice.packages import plan_packages
 from landpest.planting.choice.problem import NOTHING_USD, Problem
 from landpest.planting.choice.search import greedy_plan
-from landpest.planting.proof.bound import Bound, most_added, upper_bound
+from landpest.planting.proof.bound import Bound, most_added, relax, upper_bound
 from landpest.planting.proof.branch import Branch
 from landpest.planting.proof.exact import MOST_ENUMERATED, best_subset, solve_with_highs
 from landpest.planting.proof.few import has_few, search_few
-from landpest.planting.proof.own_prices import bound_by_own_prices
+from landpest.planting.proof.own_splits import OwnSplits, suits_own_prices
 from landpest.planting.proof.ranges import narrower_ranges
 
 # Work is counted, not timed, so that the same inputs give the same plan on any machine.
 _GOOD_GAP, _GOOD_CONTRACT_GAP = 0.005, 0.015
 _AIM = 0.007  # ranges are narrowed to the plans that would beat the best one known by more than this
+_FAIR_GAP = 0.009  # splitting at the fields' own prices is slow, and stops here
+_CLIMBING_STEPS = 60
 _MOST_BRANCHINGS, _MOST_NARROWINGS = 12, 8
 _CONTRACT_WORK = 14_000  # branchings times open sites
 
@@ -117,11 +119,9 @@ class _Undecided:
             bound = self._bound_of(branch, self.root.shares[self.sites])
             if not self.problem.contracts:
                 branch, bound, passed_over = self._narrowed(branch, bound)
-            within = self._by_own_prices(branch, bound) if bound.value > passed_over else bound.value
-            # Splitting gains little once the fields' own prices have gained much.
-            if within > passed_over and bound.value - within < 0.25 * (bound.value - self.known):
-                within = self._branched(branch, bound, min(within, ceiling), branchings)
-            ceiling = min(ceiling, max(passed_over, within))
+            if bound.value > passed_over:
+                ceiling = self._lowered(branch, bound, ceiling, passed_over, branchings)
+            ceiling = min(ceiling, max(passed_over, bound.value))
         return max(self.known, ceiling)
 
     def _through_few(self) -> float:
@@ -149,11 +149,31 @@ class _Undecided:
                 break
         return branch, bound, passed_over
 
-    def _by_own_prices(self, branch: Branch, bound: Bound) -> float:
-        if bound.value - self.known <= _AIM * abs(self.known):
-            return bound.value
-        own = bound_by_own_prices(self.problem, bound.prices, branch.least, branch.most)
-        return min(bound.value, self.settled + own)
+    def _lowered(self, branch: Branch, bound: Bound, ceiling: float, floor: float, branchings: int) -> float:
+        """Split at the fields' own prices if these gain much over the envelope, and otherwise on the envelope.
+
+        ``floor`` bounds the plans outside the branch.
+        """
+        within = bound.value
+        if within - self.known > _AIM * abs(self.known) and suits_own_prices(self.problem):
+            splits = OwnSplits(self.problem, bound.prices, branch.least, branch.most)
+            within = min(within, self.settled + splits.bound)
+            if bound.value - within >= 0.25 * (bound.value - self.known):
+                if min(within, ceiling) > self._fair_bound():
+                    self._climb_from(splits.shares)
+                    splits.lower_to(self._fair_bound() - self.settled)
+                return min(ceiling, max(floor, self.settled + splits.bound))
+        if within > floor:
+            within = self._branched(branch, bound, min(within, ceiling), branchings)
+        return min(ceiling, max(floor, within))
+
+    def _fair_bound(self) -> float:
+        return self.known + _FAIR_GAP * abs(self.known)
+
+    def _climb_from(self, shares: Floats) -> None:
+        """Follow the true slopes from a blend of plans. Whole neighbourhoods then cross the dip, or fall back."""
+        shares = relax(self.problem, self.problem.values.slope, shares, _CLIMBING_STEPS)[1]
+        self.consider(improved_plan(self.problem, shares - 0.3))
 
     def _branched(self, branch: Branch, bound: Bound, ceiling: float, branchings: int) -> float:
         """Keep splitting the branch with the highest bound."""

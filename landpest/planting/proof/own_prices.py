@@ -5,89 +5,99 @@ bounds every plan whatever the prices. With one price for all of its share, a fi
 dip for nothing. Here it has to take poor sites to get there, or leave good ones.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from landpest.arrays import Floats, sum_by
+from landpest.arrays import Floats
 from landpest.planting.choice.problem import Problem
-from landpest.planting.proof.envelope import gain_points
+from landpest.planting.proof.buyers import Buyers
 from landpest.planting.proof.knapsack import Knapsack
 
-_WORK = 26_000_000  # steps, times the fields, times the most sites that reach one
-_FEWEST_STEPS, _MOST_STEPS = 8, 120
-_FIRST_STEP, _MOMENTUM = 0.15, 0.7
+_PAIRS_IN_CACHE = 50_000
+_MOMENTUM = 0.7
+_HALVING_STEPS = 8  # after these, a step is half as long as the first
 
 
-def bound_by_own_prices(problem: Problem, prices: Floats, least: Floats, most: Floats) -> float:
-    """Of the plans that add between ``least`` and ``most``. ``prices`` is (fields,), from the relaxation.
+@dataclass(frozen=True)
+class Pricing:
+    """Prices for the plans that add from ``least`` to ``most`` to each field, and what the fields buy at them."""
 
-    Infinite if the problem is too large, or has contracts or many rival sites, of which a field knows nothing.
-    """
-    counts = np.bincount(problem.reach.indices, minlength=most.size)
-    steps = min(_WORK // max(counts.size * int(counts.max(initial=0)), 1), _MOST_STEPS)
-    many_rivals = problem.conflicts.shape[1] > 0.9 * problem.sites
-    if problem.contracts or many_rivals or steps < _FEWEST_STEPS or not counts.any():
-        return np.inf
-    # A row for each field, padded with sites that add nothing.
-    by_field, filled = problem.reach.tocsr(), np.arange(counts.max()) < counts[:, None]
-    reach, site = np.zeros(filled.shape), np.zeros(filled.shape, np.intp)
-    reach[filled], site[filled] = by_field.data, by_field.indices
+    least: Floats
+    most: Floats
+    prices: list[Floats]  # for each group of buyers
+    rate: float  # of a unit of size
+    # Means over the last steps.
+    shares: Floats  # (sites,)
+    supplied: Floats  # (fields,)
+    overstated: Floats  # (fields,): what each gains by buying now more and now less
 
-    def by_site(amounts: Floats) -> Floats:
-        return sum_by(site.ravel(), amounts.ravel(), problem.sites)
 
-    knapsack, worth = Knapsack(problem), problem.reach.T @ prices
-    rate = knapsack.solve(worth + problem.bonus)[1]
-    part = reach * problem.values.weight[:, None]
-    part /= np.maximum(by_site(part), 1e-300)[site]
-    # The fields share out each site's net worth, so that between them they pay just what it costs.
-    paid = prices[:, None] * reach - part * (worth + problem.bonus - rate * problem.size)[site]
-    scale, size_part = part * np.abs(by_site(paid))[site], part * problem.size[site]
-    best, lowest, drift = paid.copy(), np.inf, np.zeros_like(paid)
-    for step in range(steps):
-        surplus, bought = _purchases(problem, reach, paid, least, most)
-        if (value := surplus + (rate and rate * problem.capacity)) < lowest:
-            best, lowest = paid.copy(), value
-        wanted, length = by_site(part * bought), _FIRST_STEP / (1 + step / 8)
-        drift += (length * scale * (bought - wanted[site]) - drift) * (1 - _MOMENTUM)
-        paid += drift
-        if rate:
-            excess = (problem.size @ wanted - problem.capacity) / max(
-                problem.size[wanted > 0].sum(), problem.capacity
+class OwnPrices:
+    """The search for prices, and their bound. For a problem without contracts."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self._knapsack, reach = problem, Knapsack(problem), problem.reach.tocsr()
+        counts = np.diff(reach.indptr) * (problem.values.weight > 0)
+        fields = np.argsort(counts, kind="stable")[np.count_nonzero(counts == 0) :]
+        group = np.cumsum(counts[fields]) // _PAIRS_IN_CACHE  # fields of like counts need little padding
+        self._groups = [Buyers(problem.values, reach, fields[group == each]) for each in np.unique(group)]
+        demand = problem.values.weight @ reach
+        self._per_demand = np.divide(1, demand, np.zeros(demand.size), where=demand > 0)
+
+    def first_prices(self, of_fields: Floats) -> tuple[list[Floats], float]:
+        """Prices and a rate to start from, given the relaxation's prices of the fields' shares."""
+        problem = self.problem
+        worth = problem.reach.T @ of_fields + problem.bonus
+        rate = self._knapsack.solve(worth)[1]
+        # The fields share out each site's net worth, so that between them they pay just what it costs.
+        net = (worth - rate * problem.size) * self._per_demand
+        return [each.first_prices(of_fields, net) for each in self._groups], rate
+
+    def settle(
+        self, start: list[Floats], rate: float, least: Floats, most: Floats, steps: int, first_length: float
+    ) -> Pricing:
+        """Raise a site's price to the fields that buy it, and lower it to the others."""
+        problem, groups = self.problem, self._groups
+        level = np.abs(rate * problem.size - problem.bonus) * self._per_demand
+        levels = [group.at_places(level) for group in groups]
+        prices = [each.copy() for each in start]
+        drifts, means = ([np.zeros_like(each) for each in start] for _ in range(2))
+        shares, (supplied, gain) = np.zeros(problem.sites), np.zeros((2, most.size))
+        averaged, mean_rate, rate_drift = 1 + steps // 5, 0.0, 0.0
+        for step in range(steps):
+            found = [group.purchases(own, least, most) for group, own in zip(groups, prices, strict=True)]
+            wanted = self._per_demand * sum(
+                group.demand(own.bought) for group, own in zip(groups, found, strict=True)
             )
-            paid += size_part * (change := rate * length * float(excess))
-            rate += change
-    collected = by_site(best) + problem.bonus
-    total = (
-        _surplus(problem, reach, best, least, most)
-        + knapsack.prove(collected, knapsack.solve(collected)[1]).bound
-    )
-    return total + 1e-9 * abs(total)
+            length = (1 - _MOMENTUM) * first_length / (1 + step / _HALVING_STEPS)
+            push = rate and rate * length * self._excess(wanted)
+            rate_drift = _MOMENTUM * rate_drift + push
+            rate += rate_drift
+            to_all = push * problem.size * self._per_demand - length * level * wanted
+            for group, own, price, drift, scale in zip(groups, found, prices, drifts, levels, strict=True):
+                drift *= _MOMENTUM
+                drift += own.bought * scale * length + group.at_places(to_all)
+                price += drift
+            if step >= steps - averaged:
+                shares += wanted / averaged
+                mean_rate += rate / averaged
+                for group, own, price, mean in zip(groups, found, prices, means, strict=True):
+                    mean += price / averaged
+                    supplied[group.fields] += own.added / averaged
+                    gain[group.fields] += own.gain / averaged
+        overstated = np.maximum(gain - problem.values.gain(supplied), 0)
+        return Pricing(least, most, means, mean_rate, shares, supplied, overstated)
 
+    def bound(self, pricing: Pricing) -> float:
+        total, collected = 0.0, self.problem.bonus.astype(float)
+        for group, prices in zip(self._groups, pricing.prices, strict=True):
+            total += group.most_surplus(prices, pricing.least, pricing.most)
+            collected += group.paid(prices)
+        total += self._knapsack.prove(collected, self._knapsack.solve(collected)[1]).bound
+        return total + 1e-9 * abs(total)
 
-def _cheapest_first(reach: Floats, paid: Floats) -> tuple[Floats, Floats, Floats]:
-    """(fields, sites): the price of each site's share; and in order of it, the shares and the prices summed."""
-    unit = np.divide(paid, reach, out=np.full(reach.shape, np.inf), where=reach > 0)
-    order = np.argsort(unit, axis=1) + np.arange(0, unit.size, unit.shape[1])[:, None]
-    return unit, np.cumsum(reach.ravel()[order], axis=1), np.cumsum(paid.ravel()[order], axis=1)
-
-
-def _purchases(
-    problem: Problem, reach: Floats, paid: Floats, least: Floats, most: Floats
-) -> tuple[float, Floats]:
-    """Nearly the fields' best surplus, and (fields, sites): whether each buys the site. It guides the prices."""
-    unit, added, cost = _cheapest_first(reach, paid)
-    surplus = problem.values.gain(added.T).T - cost
-    surplus[(added < least[:, None]) | (added > most[:, None])] = -np.inf
-    fields, last = np.arange(most.size), surplus.argmax(axis=1)
-    found = surplus[fields, last]
-    buys = found > np.where(least > 0, -np.inf, 0)
-    dearest = np.where(buys, np.sort(unit, axis=1)[fields, last], -np.inf)
-    return float(found[buys].sum()), (unit <= dearest[:, None]).astype(float)
-
-
-def _surplus(problem: Problem, reach: Floats, paid: Floats, least: Floats, most: Floats) -> float:
-    """No less than the fields' best: it lies at a corner of a field's gain, or of its least cost."""
-    added, cost = (np.pad(each, ((0, 0), (1, 0))) for each in _cheapest_first(reach, paid)[1:])
-    corners = np.vstack([gain_points(problem.values, least, most)[0], added.T.clip(least, most)])
-    costs = np.column_stack([np.interp(*each) for each in zip(corners.T, added, cost, strict=True)])
-    return float((problem.values.gain(corners) - costs).max(axis=0).sum())
+    def _excess(self, wanted: Floats) -> float:
+        """How far the sites that are wanted overfill the capacity, as a share of all that any field wants."""
+        size, capacity = self.problem.size, self.problem.capacity
+        return float((size @ wanted - capacity) / max(size[wanted > 0].sum(), capacity, 1e-9))

@@ -9,6 +9,8 @@ from landpest.planting.proof.bound import Bound
 
 _HALVINGS = 11
 _LOG_PRICES = (-36.0, 0.0)  # of a dollar, in natural share
+_MULTIPLES = (0.25, 0.5, 0.75, 0.9, 1.0, 1.1, 1.3, 2.0)
+_ROUNDING_SHARE = 1e-12
 
 
 def narrower_ranges(
@@ -41,3 +43,19 @@ def _most_bought(reach: csr_array, cost: Floats, money: float) -> Floats:
     return np.asarray(
         (sum_by(row, np.maximum(reach.data - price[row] * costs, 0), rows) + price * money) * (1 + 1e-9)
     )
+
+
+def ranges_around(problem: Problem, field: int, share: float) -> tuple[Floats, Floats]:
+    """(fields,): the most that each gets if one field gets at most ``share``, and the least if it gets at least that.
+
+    Neighbours share most of their sites. Each gets a multiple of the one field's share, give or take the rest.
+    """
+    own = problem.reach[[field]].tocsr()
+    shared, from_all = problem.reach[:, own.indices], problem.reach @ np.ones(problem.sites)
+    beside = np.repeat(own.data, np.diff(shared.indptr))
+    most, least = from_all, np.zeros_like(from_all)
+    for multiple in _MULTIPLES:
+        common = sum_by(shared.indices, np.minimum(shared.data, multiple * beside), from_all.size)
+        most = np.minimum(most, multiple * share + from_all - common)
+        least = np.maximum(least, multiple * (share - own.data.sum()) + common)
+    return most + _ROUNDING_SHARE, np.maximum(least - _ROUNDING_SHARE, 0)

@@ -2,14 +2,17 @@
 
 from dataclasses import replace
 from itertools import product
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from scipy.optimize import linprog
 
+from landpest.planting.choice import draft as drafting
 from landpest.planting.choice import optimise as optimiser
 from landpest.planting.choice.draft import Draft
+from landpest.planting.choice.problem import NOTHING_USD
 from landpest.planting.choice.search import greedy_plan, rank_sites
 from landpest.planting.proof.envelope import envelope_slopes
 from landpest.planting.proof.exact import solve_with_highs
@@ -82,6 +85,34 @@ def test_ranked_benefits_add_up_and_refusals_are_real_plans(seed):
         other[site], other[refill] = False, True
         assert feasible(problem, other)
         assert change == pytest.approx(objective(problem, other) - objective(problem, chosen), abs=1e-6)
+
+
+@given(seeds)
+def test_with_diminishing_returns_a_fill_takes_the_best_site_each_time(seed):
+    problem = random_problem(3 * seed + 1, sites=40)
+    curves = np.sqrt(np.linspace(0, 1, 1001)) * [[500], [900]]
+    problem = replace(problem, values=replace(problem.values, curves=curves), size=problem.size + 0.1)
+    with patch.multiple(drafting, _CONTENDERS=5, _SHORTLIST=2):
+        taken, _ = Draft(problem).fill()
+    plan = np.zeros(problem.sites, bool)
+    for site in [*taken, None]:
+        longer = plan | np.eye(problem.sites, dtype=bool)
+        gains = (objective(problem, longer) - objective(problem, plan)) * feasible(problem, longer)
+        per_size = np.where(gains >= NOTHING_USD, gains / problem.size, 0)
+        assert (0 if site is None else per_size[site]) == pytest.approx(per_size.max())
+        plan[site] = True
+
+
+@given(seeds)
+def test_benefits_alone_are_shared_only_where_they_still_hold(seed):
+    problem, random = random_problem(seed), np.random.default_rng(seed)
+    alone = np.eye(problem.sites, dtype=bool)
+    assert problem.benefit_alone == pytest.approx(objective(problem, alone) - problem.bonus)
+    free = random.random(problem.sites) < 0.8
+    for fixed in (np.zeros(problem.sites, bool), alone[0]):
+        left, sites = problem.narrowed(free, fixed)
+        further = objective(problem, alone[sites] | fixed) - objective(problem, fixed) - problem.bonus[sites]
+        assert left.benefit_alone == pytest.approx(further, abs=1e-6)
 
 
 @given(seeds)

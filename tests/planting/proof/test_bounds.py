@@ -5,14 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from hypothesis import given
+from scipy.sparse import csc_array
 
 from landpest.planting.choice import optimise as optimiser
-from landpest.planting.proof import few
+from landpest.planting.choice.problem import NO_CONFLICTS, Problem
+from landpest.planting.effect.benefit import FieldValues
+from landpest.planting.proof import buyers, few, own_prices
 from landpest.planting.proof.bound import most_added, upper_bound
 from landpest.planting.proof.branch import Branch
 from landpest.planting.proof.contract_knapsack import Signing
-from landpest.planting.proof.own_prices import bound_by_own_prices
-from landpest.planting.proof.ranges import narrower_ranges
+from landpest.planting.proof.own_splits import OwnSplits
+from landpest.planting.proof.ranges import narrower_ranges, ranges_around
 from tests.planting.problems import (
     all_plans,
     best_of_all,
@@ -78,17 +81,74 @@ def test_a_branch_of_settled_contracts_is_bounded_without_its_terms(seed):
     assert objective(problem, within).max(initial=-np.inf) - 1e-6 <= undecided._without_terms(branch) < np.inf
 
 
-def test_the_fields_own_prices_bound_every_plan_in_range_and_often_more_closely():
-    closer = 0
-    for seed in range(45):
+@pytest.mark.parametrize("in_lots_and_groups", [False, True])
+def test_the_fields_own_prices_bound_every_plan_in_range_and_often_more_closely(
+    monkeypatch, in_lots_and_groups
+):
+    if in_lots_and_groups:  # as on a county
+        monkeypatch.setattr(buyers, "_LOTS", 4)
+        monkeypatch.setattr(own_prices, "_PAIRS_IN_CACHE", 15)
+    closer = closer_once_split = 0
+    for seed in range(30):
         problem = with_budget(seed) if seed % 5 == 0 else random_problem(seed)
+        problem.values.weight[0] *= seed % 7 > 0  # a field that grows no soybean
         plans, most = all_plans(problem), most_added(problem)
         added = plans @ problem.reach.toarray().T
         some = added[np.random.default_rng(seed).integers(len(added))]
         least, most = (0.5 * some, (some + most) / 2) if seed % 4 == 0 else (0 * most, most)
         best = objective(problem, plans[((least <= added) & (added <= most)).all(axis=1)]).max()
         relaxed = upper_bound(problem, least, most, np.zeros(problem.sites))
-        bound = bound_by_own_prices(problem, relaxed.prices, least, most)
-        assert bound >= best - 1e-6
-        closer += bound < relaxed.value
-    assert closer > 20
+        splits = OwnSplits(problem, relaxed.prices, least, most)
+        whole = splits.bound
+        splits.lower_to((whole + best) / 2 + 0.01 * abs(best))
+        assert whole >= splits.bound >= best - 1e-6
+        closer += whole < relaxed.value
+        closer_once_split += splits.bound < whole
+    assert closer > 10
+    assert closer_once_split > 5
+
+
+@given(seeds)
+def test_one_fields_share_limits_its_neighbours_in_every_plan(seed):
+    problem, field = random_problem(3 * seed), seed % 6
+    added = all_plans(problem) @ problem.reach.toarray().T
+    share = np.random.default_rng(seed).choice(added[:, field])
+    most, least = ranges_around(problem, field, share)
+    assert (added[added[:, field] <= share] <= most).all()
+    assert (added[added[:, field] >= share] >= least).all()
+    assert (most[field], least[field]) == pytest.approx((share, share), abs=1e-9)
+
+
+def dipped_row(seed, sites=14):
+    """Fields and sites in a row. Gains flatten and then steepen again, so sites pay best side by side."""
+    random, shares = np.random.default_rng(seed), np.linspace(0, 1, 1001)
+    slopes = np.interp(shares[1:], [0, 0.01, 0.025, 0.04, 0.08], [3, 0.5, 3, 3, 0])
+    distance = np.abs(np.subtract.outer(np.linspace(0, sites, 10), np.arange(sites)))
+    reach = csc_array((distance < 3) * random.uniform(0.004, 0.008, distance.shape))
+    curves = np.append(0, np.cumsum(slopes))[None]
+    values = FieldValues(curves, np.zeros(10, int), random.uniform(0, 0.012, 10), random.uniform(5, 30, 10))
+    size = random.uniform(1, 2, sites)
+    return Problem(values, reach, size, size.sum() * random.uniform(0.2, 0.6), np.zeros(sites), NO_CONFLICTS)
+
+
+def test_splitting_across_a_dip_keeps_the_bound_true_and_brings_it_nearer():
+    closed = []
+    for problem in map(dipped_row, range(6)):
+        best, most = best_of_all(problem), most_added(problem)
+        relaxed = upper_bound(problem, 0 * most, most, np.zeros(problem.sites))
+        splits = OwnSplits(problem, relaxed.prices, 0 * most, most)
+        whole = splits.bound
+        splits.lower_to(best)
+        assert best - 1e-6 <= splits.bound <= whole < relaxed.value
+        closed.append((whole - splits.bound) / (whole - best))
+    assert np.mean(closed) > 0.1  # with so few sites, most of the gap comes from taking a part of one
+
+
+def test_no_subset_beats_the_optimisers_bound_across_a_dip(monkeypatch):
+    monkeypatch.setattr(optimiser, "MOST_ENUMERATED", 0)
+    monkeypatch.setattr(optimiser, "has_few", lambda *_: False)
+    monkeypatch.setattr(optimiser._Undecided, "_branched", lambda *_: np.inf)  # it is tested apart
+    for problem in map(dipped_row, range(6, 12)):
+        solution = optimiser.optimise(problem)
+        assert feasible(problem, solution.chosen)
+        assert solution.upper_bound >= best_of_all(problem) - 1e-6
