@@ -26,8 +26,9 @@ class Knapsack:
 
     def __init__(self, problem: Problem) -> None:
         self.size, self.capacity = problem.size, problem.capacity + problem.slack
+        self._alone = np.bincount(problem.cliques)[problem.cliques] == 1
         # The sites that share a group, in order of it; and for each of them, which group.
-        shared = np.flatnonzero(np.bincount(problem.cliques)[problem.cliques] > 1)
+        shared = np.flatnonzero(~self._alone)
         self._shared = shared[np.argsort(problem.cliques[shared], kind="stable")]
         first = np.diff(problem.cliques[self._shared], prepend=-1) != 0
         self._starts, self._group = np.flatnonzero(first), np.cumsum(first) - 1
@@ -35,11 +36,8 @@ class Knapsack:
     def prove(self, value: Floats, price: float) -> Proof:
         """It holds whatever the price of a unit of size."""
         net = value - price * self.size
-        cost_of_leaving = np.maximum(net, 0)
-        cost_of_leaving[self._shared] = 0
-        return Proof(
-            float(net @ self._best_of_groups(net)) + self._rent(price), self._regrets(net), cost_of_leaving
-        )
+        bound = float(net @ self._best_of_groups(net)) + self._rent(price)
+        return Proof(bound, self._regrets(net), np.maximum(net, 0) * self._alone)
 
     def solve(self, value: Floats) -> tuple[Floats, float]:
         """The best shares of the items, and the price of a unit of size that proves them so."""
@@ -68,12 +66,14 @@ class Knapsack:
 
     def _best_of_groups(self, net: Floats) -> Floats:
         """(sites,): 1 for the best site of each group, if it is worth anything."""
-        taken = (net > 0).astype(float)
+        taken = (net > 0) & self._alone
         if self._shared.size:
             shared = net[self._shared]
-            best = np.where(shared == self._group_best(shared), self._shared, net.size)
-            taken[self._shared] *= self._shared == np.minimum.reduceat(best, self._starts)[self._group]
-        return taken
+            best = ((shared == self._group_best(shared)) & (shared > 0)).nonzero()[0]
+            group, first = self._group[best], np.ones(best.size, bool)
+            first[1:] = group[1:] != group[:-1]
+            taken[self._shared[best[first]]] = True
+        return taken.astype(float)
 
     def _regrets(self, net: Floats) -> Floats:
         """(sites,): how far each falls short of the best that its group can do."""
