@@ -36,3 +36,15 @@ def worked_ahead(
             yield waiting.popleft().result()
     while waiting:
         yield waiting.popleft().result()
+
+
+def nothing() -> None:
+    """Work to do meanwhile, when there is none."""
+
+
+def beside(work: Callable[[], Result], meanwhile: Callable[[], object]) -> Result:
+    """``work`` should let go of the lock, and ``meanwhile`` may hold it."""
+    with side_threads() as pool:
+        working = pool.submit(work)
+        meanwhile()
+        return working.result()

@@ -20,6 +20,7 @@ BASE = {
     "progress",
     "settings",
     "threads",
+    "start_up",
 }
 DATA = {"records"}
 CORE = {"model", "landscape", "planting"}

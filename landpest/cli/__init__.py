@@ -14,11 +14,11 @@ from typing import Any
 import click
 
 from landpest.cli.shared.options import refusing_repeats
-from landpest.cli.shared.start_up import put_off_unused_numpy, tune_interpreter
 from landpest.cli.shared.stream import stopping_on_request, streaming
 from landpest.cli.shared.terminal import show_error, warn
 from landpest.errors import InputError, LandpestError
 from landpest.ingest.files.gdal_environment import own_gdal
+from landpest.start_up import tune_interpreter
 from landpest.version import __version__
 
 COMMANDS = (
@@ -118,7 +118,6 @@ def main(progress: str) -> None:
     New here? Try:  landpest demo --out demo
     """
     tune_interpreter()
-    put_off_unused_numpy()
     # A redirected stream on Windows has a code page that cannot spell every name.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

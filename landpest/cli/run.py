@@ -30,15 +30,19 @@ def command(
       landpest run --county "Polk, IA" --year 2023 --budget 250000 --out polk
       landpest run --config polk/settings.toml --set radius_m=1500 --out polk-near
     """
-    run_and_save(options.settings_from(config, assignments, **flags), out, overwrite)
+    from landpest.pipeline.county.head_start import ask_for_tables, head_start
+
+    with head_start():
+        settings = options.settings_from(config, assignments, **flags)
+        ask_for_tables(settings)
+        run_and_save(settings, out, overwrite)
 
 
 def run_and_save(settings: "Settings", out: Path, overwrite: bool) -> None:
     from landpest.export.saving.folder import check_destination
-    from landpest.pipeline.county.head_start import head_start
 
     check_destination(out, overwrite)
-    with head_start(settings), show_progress() as progress:
+    with show_progress() as progress:
         from landpest.pipeline.county.overlapped import run_to_folder
 
         results = run_to_folder(settings, out, overwrite, progress)

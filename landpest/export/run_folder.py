@@ -5,8 +5,6 @@ from concurrent.futures import Future
 from dataclasses import replace
 from pathlib import Path
 
-from geopandas import GeoDataFrame
-
 from landpest.export.data.csv_table import write_csv
 from landpest.export.data.geopackage import write_layer
 from landpest.export.data.plan_table import plan_table
@@ -40,24 +38,19 @@ def write_run(
     check_destination(folder, overwrite, may_be_open=True)  # if one is, the new results are put aside
     results = _with_kept_inputs(results, folder)
     progress("Writing maps and tables", None)
-    tables = {name: getattr(results, name) for name in run_files.LAYERS} | results.extra_layers
+    begun = begun or {}
     with replace_files(folder, overwrite) as staging, side_threads() as pool:
-        # Shapely locks an array while it reads it, so the thread has tables of its own.
-        layers = pool.submit(_write_layers, {name: table.copy() for name, table in tables.items()}, staging)
         rasters = [
-            pool.submit(_write_raster, results, name, staging, (begun or {}).get(name))
-            for name in sorted(results.rasters, key=lambda name: name in (begun or ()))
+            pool.submit(_write_raster, results, name, staging, begun.get(name))
+            for name in sorted(results.rasters, key=begun.__contains__)
         ]
-        handout = Handout.of_run(results)
-        write_handouts(handout, staging)
+        _write_layers(results, staging)
         _write_records(results, staging)
         write_reach(staging, results)
         write_run_settings(staging / run_files.SETTINGS, results.settings, real_folder(folder))
         keep_config(results.settings._origin.config, folder, staging / run_files.SETTINGS)
         progress("Writing the report", None)
         write_report(results, staging / run_files.REPORT)
-        layers.result()
-        _write_project(results, tables, handout, staging)
         for raster in rasters:
             raster.result()
     return Path(folder)
@@ -80,17 +73,17 @@ def _write_raster(results: Results, name: str, folder: Path, begun: Future[bytes
     )
 
 
-def _write_layers(tables: dict[str, GeoDataFrame], folder: Path) -> None:
+def _write_layers(results: Results, folder: Path) -> None:
+    tables = {name: getattr(results, name) for name in run_files.LAYERS} | results.extra_layers
     for name, table in tables.items():
         write_layer(folder / run_files.GEOPACKAGE, name, table)
-
-
-def _write_project(results: Results, tables: dict[str, GeoDataFrame], handout: Handout, folder: Path) -> None:
     samples = {name: raster.values for name, raster in results.rasters.items()}
     area, wording = results.study_area, wording_of(results.settings)
     title = f"landpest: {results.summary['study_area']['name']}"
     layers = vector_layers(tables, wording) + raster_layers(samples, wording)
+    handout = Handout.of_run(results)
     write_qgis(folder, title, area.crs, area.total_bounds, layers, handout)
+    write_handouts(handout, folder)
 
 
 def _write_records(results: Results, folder: Path) -> None:

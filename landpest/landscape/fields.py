@@ -1,5 +1,6 @@
 """The fields of a run: their outlines, crops and yield potential, and the natural share around each."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from landpest.landscape.planted import without_plantings
 from landpest.landscape.rotation import crop_records, latest_crop
 from landpest.limits import MAX_FIELDS
 from landpest.settings import LandscapeSettings
+from landpest.threads import nothing
 from landpest.units import M2_PER_HA
 
 
@@ -33,8 +35,10 @@ class Fields:
         return weighted_sums(self.sampling, layer)
 
 
-def draw_fields(land: LandCover, settings: LandscapeSettings) -> GeoDataFrame:
-    """Field outlines from the land cover alone."""
+def draw_fields(
+    land: LandCover, settings: LandscapeSettings, meanwhile: Callable[[], object] = nothing
+) -> GeoDataFrame:
+    """Field outlines from the land cover alone. ``meanwhile`` is called if there is a wait."""
     # These are slow to load, and a saved run has its fields already.
     from landpest.landscape.delineate import label_fields
     from landpest.landscape.regions import region_sizes
@@ -47,7 +51,7 @@ def draw_fields(land: LandCover, settings: LandscapeSettings) -> GeoDataFrame:
             "Choose one --county, or use `landpest batch` for many."
         )
     smooth = settings.field_method == "split"
-    outlines = outline_regions(labels, land.grid, smooth)
+    outlines = outline_regions(labels, land.grid, smooth, meanwhile)
     if smooth:
         outlines = _within(_no_larger(outlines, settings.max_field_ha * M2_PER_HA), land.study_area.geometry)
         outlines = outlines[shapely.area(outlines) >= settings.min_field_ha * M2_PER_HA]

@@ -1,5 +1,8 @@
 """Turn labelled regions into polygons."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import shapely
 from rasterio.features import shapes
@@ -7,12 +10,18 @@ from rasterio.features import shapes
 from landpest.arrays import Flags, Floats, Integers, ranges
 from landpest.landscape.coverage import Geometries
 from landpest.landscape.grid import CDL_CELL_M, Grid
+from landpest.threads import beside, nothing
 
 _SMOOTHING_CELLS = 1.6  # removes steps of one cell that are up to five cells apart
 
 
-def outline_regions(labels: Integers, grid: Grid, smooth: bool) -> Geometries:
-    """A polygon for each region, in reading order of its top left corner. Neighbours never overlap."""
+def outline_regions(
+    labels: Integers, grid: Grid, smooth: bool, meanwhile: Callable[[], object] = nothing
+) -> Geometries:
+    """A polygon for each region, in reading order of its top left corner. Neighbours never overlap.
+
+    GEOS smooths them in one long call, during which ``meanwhile`` is called.
+    """
     traced = [
         shape["coordinates"] for shape, _ in shapes(labels.astype(np.int32, copy=False), mask=labels > 0)
     ]
@@ -29,9 +38,8 @@ def outline_regions(labels: Integers, grid: Grid, smooth: bool) -> Geometries:
     polygons = polygons[np.lexsort((west, north))]
     if smooth:
         # Finer maps are smoothed as much on the ground, so that their fields have edges as straight.
-        polygons = shapely.coverage_simplify(
-            polygons, _SMOOTHING_CELLS * max(1, CDL_CELL_M / grid.cell_size_m)
-        )
+        tolerance = _SMOOTHING_CELLS * max(1, CDL_CELL_M / grid.cell_size_m)
+        polygons = beside(partial(shapely.coverage_simplify, polygons, tolerance), meanwhile)
 
     def on_the_ground(points: Floats) -> Floats:
         return np.asarray(

@@ -10,59 +10,76 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from typing import TYPE_CHECKING
 
-from landpest.settings import Parameters
+from landpest.start_up import tune_interpreter
+
+if TYPE_CHECKING:
+    from landpest.settings import Parameters
 
 _started: list[subprocess.Popen[bytes]] = []
 
 
 @contextmanager
-def head_start(parameters: Parameters) -> Iterator[None]:
+def head_start() -> Iterator[None]:
     """For the command line, around a run. It does nothing on one core, or once the libraries are loaded."""
     with ExitStack() as stack:
         if "pandas" not in sys.modules and (os.cpu_count() or 1) > 1:
             with suppress(OSError):
-                process = stack.enter_context(_start(parameters))
-                stack.callback(process.kill)
+                _started.append(process := _start())
                 stack.callback(_started.clear)
-                _started.append(process)
+                stack.callback(_end, process)
         yield
 
 
-def prepare_tables(parameters: Parameters) -> None:
+def ask_for_tables(parameters: "Parameters") -> None:
+    from landpest.settings import Parameters
+
+    for process in _started:
+        assert process.stdin
+        asked = parameters.model_dump_json(include=set(Parameters.model_fields))
+        with suppress(OSError), process.stdin as pipe:
+            pipe.write(asked.encode())
+
+
+def prepare_tables(parameters: "Parameters") -> None:
+    """Take those that were asked for, and work any others."""
     from landpest.model.choose import tables_of_a_run
 
     worked = None
-    if _started:
-        process = _started.pop()
-        answer = process.communicate()[0]
-        with suppress(pickle.UnpicklingError, EOFError):  # a start-up script may have printed something
-            worked = pickle.loads(answer) if process.returncode == 0 else None
+    if _started and (process := _started.pop()).stdout and process.stdin and process.stdin.closed:
+        with suppress(
+            pickle.UnpicklingError, EOFError
+        ):  # it has failed, or a start-up script printed something
+            worked = pickle.loads(process.stdout.read())
     tables_of_a_run(parameters, worked)
 
 
-def _start(parameters: Parameters) -> subprocess.Popen[bytes]:
+def _start() -> subprocess.Popen[bytes]:
     """It looks for modules just where this process does."""
     return subprocess.Popen(
-        [
-            sys.executable,
-            "-P",
-            "-m",
-            __name__,
-            parameters.model_dump_json(include=set(Parameters.model_fields)),
-        ],
+        [sys.executable, "-P", "-m", __name__],
         env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-        stdin=subprocess.DEVNULL,
+        stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
     )
 
 
-def _answer(asked: str) -> None:
-    from landpest.model.choose import tables_of_a_run
+def _end(process: subprocess.Popen[bytes]) -> None:
+    with process:
+        process.kill()
 
-    pickle.dump(tables_of_a_run(Parameters.model_validate_json(asked)), sys.stdout.buffer)
+
+def _answer() -> None:
+    tune_interpreter()
+    from landpest.model.choose import tables_of_a_run
+    from landpest.settings import Parameters
+
+    pickle.dump(tables_of_a_run(Parameters.model_validate_json(sys.stdin.buffer.read())), sys.stdout.buffer)
+    sys.stdout.flush()
+    os._exit(0)  # there is nothing to tidy
 
 
 if __name__ == "__main__":
-    _answer(sys.argv[1])
+    _answer()

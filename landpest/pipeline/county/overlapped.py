@@ -2,6 +2,7 @@
 
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 from landpest.ingest.load import load_inputs
 from landpest.landscape.grid import Raster
@@ -15,18 +16,18 @@ from landpest.threads import side_threads
 
 def run_to_folder(settings: Settings, folder: Path, overwrite: bool, progress: Progress) -> Results:
     inputs, begun = load_inputs(settings, progress), {}
-    with side_threads() as pool:  # one raster at a time, since each is copied in memory
-        writers = pool.submit(import_module, "landpest.export.run_folder")
+    with side_threads() as pool:
 
         def compress(name: str, raster: Raster) -> None:
-            begun[name] = pool.submit(_as_geotiff, name, raster, inputs.settings)
+            from landpest.export.data.rasters import as_geotiff
 
-        results = run_stages(inputs, progress, compress)
-        writers.result().write_run(results, folder, overwrite, progress, begun)
+            begun[name] = pool.submit(as_geotiff, name, raster, wording_of(inputs.settings))
+
+        results = run_stages(inputs, progress, compress, meanwhile=_writers)
+        _writers().write_run(results, folder, overwrite, progress, begun)
     return results
 
 
-def _as_geotiff(name: str, raster: Raster, settings: Settings) -> bytes:
-    from landpest.export.data.rasters import as_geotiff
-
-    return as_geotiff(name, raster, wording_of(settings))
+def _writers() -> ModuleType:
+    """They are slow to load, so that is done while the run would otherwise wait."""
+    return import_module("landpest.export.run_folder")

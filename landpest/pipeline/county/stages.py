@@ -18,7 +18,7 @@ from landpest.progress import Progress, silent
 from landpest.records.inputs import Inputs
 from landpest.records.results import Results
 from landpest.settings import Settings
-from landpest.threads import side_threads
+from landpest.threads import nothing, side_threads
 
 
 def check_inputs(settings: Settings, progress: Progress = silent) -> list[str]:
@@ -29,22 +29,29 @@ def check_inputs(settings: Settings, progress: Progress = silent) -> list[str]:
 
 
 def run_stages(
-    inputs: Inputs, progress: Progress = silent, finished: Callable[[str, Raster], object] | None = None
+    inputs: Inputs,
+    progress: Progress = silent,
+    finished: Callable[[str, Raster], object] | None = None,
+    meanwhile: Callable[[], object] = nothing,
 ) -> Results:
-    """``finished`` is given, on a side thread, each raster that does not depend on the plan as soon as it is made."""
+    """``finished`` is given, on a side thread, each raster that does not depend on the plan as soon as it is made.
+
+    ``meanwhile`` is called if there is a wait for the fields' outlines.
+    """
     refuse_too_many_pairs(inputs)
-    survey = survey_land(inputs, progress)
+    survey = survey_land(inputs, progress, meanwhile)
     settings, fields, sites = survey.inputs.settings, survey.fields, survey.candidates.table
+    siting = Siting.of(survey.habitat, fields, sites, progress)
     values = values_by_both(settings, fields.table)
 
     with side_threads() as pool:
         mapping = pool.submit(land_rasters, survey, values[0], finished)
-        siting = Siting.of(survey.habitat, fields, sites, progress)
         progress("Choosing plantings", None)
         decision = decide(values, siting.reach, siting.conflicts, sites, settings)
-        rasters = mapping.result()
 
-    progress("Re-scoring the plan", None)
-    scored = rescore(sites.geometry.to_numpy()[decision.choice.chosen], fields, survey.habitat)
-    plan = describe_plan(decision, sites, host_positions(sites, fields.table), scored.added_share, settings)
-    return assemble(survey, values[0], plan, scored, siting.reach, rasters)
+        progress("Re-scoring the plan", None)
+        scored = rescore(sites.geometry.to_numpy()[decision.choice.chosen], fields, survey.habitat)
+        plan = describe_plan(
+            decision, sites, host_positions(sites, fields.table), scored.added_share, settings
+        )
+        return assemble(survey, values[0], plan, scored, siting.reach, mapping.result())

@@ -1,6 +1,6 @@
 """All that is known of the land before any site is chosen."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +17,7 @@ from landpest.pipeline.county.returns import Returns, solve_returns
 from landpest.planting.sites.candidates import Candidates, find_candidates
 from landpest.progress import Progress, silent
 from landpest.records.inputs import MASK_REMEDY, Inputs
-from landpest.threads import side_threads
+from landpest.threads import nothing, side_threads
 
 WELL_COVERED = 0.9  # of a cell's reach is mapped
 _WORTH_A_WARNING = 0.005
@@ -44,13 +44,15 @@ class Survey:
     warnings: list[str]
 
 
-def survey_land(inputs: Inputs, progress: Progress = silent) -> Survey:
+def survey_land(
+    inputs: Inputs, progress: Progress = silent, meanwhile: Callable[[], object] = nothing
+) -> Survey:
     settings, land = inputs.settings, inputs.land
     progress("Measuring habitat", None)
     with side_threads() as pool:
         measuring, solving = pool.submit(survey_habitat, inputs), pool.submit(prepare_tables, settings)
         progress("Drawing fields", None)
-        outlines = draw_fields(land, settings) if inputs.fields is None else inputs.fields
+        outlines = draw_fields(land, settings, meanwhile) if inputs.fields is None else inputs.fields
         measured = measuring.result()
         fields = measure_fields(outlines, land, measured.habitat, settings, inputs.existing)
         progress("Solving thresholds", None)

@@ -10,12 +10,13 @@ from landpest.settings import build_settings
 CHANGES = {"threshold_max": 90, "enemy_kill": 0.71, "price_usd_kg": 0.3}
 PROGRAM = f"""
 import os, sys
-from landpest.pipeline.county.head_start import head_start, prepare_tables
+from landpest.pipeline.county.head_start import ask_for_tables, head_start, prepare_tables
 from landpest.settings import build_settings
 
 os.cpu_count = lambda: 2
 settings, sys.executable = build_settings({CHANGES!r}), sys.argv[2] or sys.executable
-with head_start(settings):
+with head_start():
+    ask_for_tables(settings)
     import numpy as np
     from landpest.model import choose
 

@@ -16,11 +16,10 @@ def tune_interpreter() -> None:
     atexit.register(gc.freeze)
     # The matrices are small, and BLAS threads that spin between them take a core from the real work.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # A thread that comes back from NumPy or GDAL would wait 5 ms each time for one that runs plain Python.
-    sys.setswitchinterval(float(os.environ.get("SW", 0.0005)))
+    _put_off_unused_numpy()
 
 
-def put_off_unused_numpy() -> None:
+def _put_off_unused_numpy() -> None:
     """They still load if anything looks into them."""
     import numpy
 
