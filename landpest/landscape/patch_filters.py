@@ -13,7 +13,7 @@ from landpest.landscape.convolve import Neighbourhood
 _CELLS_IN_CACHE = 400_000
 _PATCH_ROWS = 32  # at a time
 _STEPPED_AT_ONCE = 3_000_000  # cells of windows. Each step touches few of them
-_LARGEST_STEPPED = 2500  # cells of a patch's box. Past it, the FFT is quicker
+_LARGEST_STEPPED = 5000  # cells of a patch's box. Past it, the FFT is quicker
 
 
 class PatchFilter(Protocol):
@@ -70,9 +70,11 @@ class StepFilter:
         patches = np.zeros((width, height, count), self._dtype)
         patches[columns, rows, patch] = amounts
         sums: Floats = np.zeros((width + self._shape[0] - 1, height + self._shape[1] - 1, count), self._dtype)
-        for step, left, top in self._steps:
-            part = sums[left : left + width, top : top + height]
-            step(part, patches, part)
+        with np.errstate():  # which restores the buffer's size
+            np.setbufsize(16)  # or NumPy copies each part to a buffer and back
+            for step, left, top in self._steps:
+                part = sums[left : left + width, top : top + height]
+                step(part, patches, part)
         sum_down(sums)
         sums[-1] = 0
         return sums.T

@@ -98,6 +98,6 @@ def paint(fields: Fields, values: Floats, grid: Grid) -> Floats:
     order = edge[np.argsort((shares[edge] * 255).astype(np.uint8), kind="stable")]
     layer[cells[order]] = painted[order]  # the last assigned wins
     shared, cell = np.unique(cells[edge], return_inverse=True)
-    layer[shared[sum_by(cell, shares[edge], shared.size) < 0.5]] = np.nan
+    layer[shared[sum_by(cell, shares[edge], shared.size) < 0.5 - 1e-9]] = np.nan
     layer[cells[whole]] = painted[whole]
     return layer.reshape(grid.shape)

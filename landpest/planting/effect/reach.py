@@ -84,6 +84,10 @@ class _Patches:
         self.cells = np.array(np.divmod(matrix.indices.astype(np.int32), np.int32(width)))  # rows, columns
         self.amounts, self.totals = matrix.data.astype(np.float32), matrix.sum(axis=1).astype(np.float32)
         self.starts, self.counts = matrix.indptr[:-1].astype(np.intp), np.diff(matrix.indptr).astype(np.intp)
+        # SciPy picks out rows far quicker than NumPy gathers their cells, and a shift is quicker than a division.
+        self._bits = int(width).bit_length()
+        packed = self.amounts, self.cells[0] << self._bits | self.cells[1], matrix.indptr.astype(np.int32)
+        self._packed = csr_array(packed, (matrix.shape[0], 2 * matrix.shape[1]))
         present = np.flatnonzero(self.counts)
         self.first, self.last = np.zeros((2, 2, self.counts.size), np.int32)
         self.first[:, present] = np.minimum.reduceat(self.cells, self.starts[present], axis=1)
@@ -104,17 +108,21 @@ class _Patches:
 
     def sums_under(self, patches: Integers, windows: Floats, window: Integers, corners: Integers) -> Floats:
         """Each patch's amounts times the weights of a window, whose rim is zero and stands for all beyond."""
-        counts, strides = self.counts[patches], np.array(windows.strides, np.int32) // windows.itemsize
-        cells, places = ranges(self.starts[patches], counts), np.repeat(window * strides[0], counts)
-        for line, corner, size, stride in zip(
-            self.cells, corners, windows.shape[1:], strides[1:], strict=True
+        some, strides = self._packed[patches], np.array(windows.strides, np.int32) // windows.itemsize
+        counts, rows, columns = (
+            self.counts[patches],
+            some.indices >> self._bits,
+            some.indices & (1 << self._bits) - 1,
+        )
+        places = np.repeat(window * strides[0], counts)
+        for along, corner, size, stride in zip(
+            (rows, columns), corners, windows.shape[1:], strides[1:], strict=True
         ):
-            along = line.take(cells)
             along -= np.repeat(corner, counts)
             places += np.clip(along, 0, size - 1, out=along) * stride
-        ends = np.append(0, np.cumsum(counts)).astype(np.int32)
-        placed = csr_array((self.amounts.take(cells), places, ends), (patches.size, windows.size))
-        return np.asarray(placed @ windows.ravel("K"))
+        return np.asarray(
+            csr_array((some.data, places, some.indptr), (patches.size, windows.size)) @ windows.ravel("K")
+        )
 
 
 def _pairs_nearby(
