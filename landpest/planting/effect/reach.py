@@ -120,9 +120,8 @@ class _Patches:
         ):
             along -= np.repeat(corner, counts)
             places += np.clip(along, 0, size - 1, out=along) * stride
-        return np.asarray(
-            csr_array((some.data, places, some.indptr), (patches.size, windows.size)) @ windows.ravel("K")
-        )
+        placed = csr_array((some.data, places, some.indptr), (patches.size, windows.size))
+        return np.asarray(placed @ windows.ravel("K"))
 
 
 def _pairs_nearby(
