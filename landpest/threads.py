@@ -3,6 +3,7 @@
 Only the main thread reports progress, so it is the one that a request to stop reaches.
 """
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -13,6 +14,10 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _AHEAD = 3
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

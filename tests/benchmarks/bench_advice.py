@@ -1,29 +1,18 @@
-"""Advice for one count and for a full sheet, in CPU time. Run: python -m tests.benchmarks.bench_advice"""
+"""Advice for one count and for a full sheet. Run: python -m tests.benchmarks.bench_advice"""
 
-import os
-import subprocess
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from tests.benchmarks.measure import LANDPEST, verdict
+from tests.benchmarks.measure import LANDPEST, command_cost, verdict
 
 ROWS = 10_000
 
 
-def cpu_seconds(*arguments):
-    """The least of three, start-up included."""
-    times = []
-    for _ in range(3):
-        before = os.times()
-        subprocess.run([*LANDPEST, "advise", *map(str, arguments)], capture_output=True, check=True)
-        after = os.times()
-        times.append(
-            after.children_user + after.children_system - before.children_user - before.children_system
-        )
-    return min(times)
+def advice_seconds(*arguments):
+    return command_cost(*LANDPEST, "advise", *arguments, repeats=7).seconds
 
 
 def synthetic_sheets():
@@ -46,13 +35,13 @@ def synthetic_sheets():
 
 
 def main():
-    one = cpu_seconds("--aphids", 40, "--enemies", 1)
+    one = advice_seconds("--aphids", 40, "--enemies", 1)
     verdict("one count in 1 s", f"{one:.2f} s", one < 1)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "synthetic.csv"
         for name, sheet in synthetic_sheets().items():
             sheet.to_csv(path, index=False)
-            spent = cpu_seconds(path)
+            spent = advice_seconds(path)
             verdict(f"{ROWS:,} {name} in 2 s", f"{spent:.2f} s", spent < 2)
 
 

@@ -38,16 +38,16 @@ def main(count=COUNTIES):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         cdl = write_iowa(folder / "synthetic_iowa_2023.tif")
-        one = command_cost(
-            *released(), "run", cdl, "--county", codes[0], "--out", folder / "one", "--overwrite"
-        )
-        print(f"        one county by the first release: {one}", flush=True)
+        release = *released(), "run", cdl, "--county", codes[0], "--out", folder / "one", "--overwrite"
+        one_s = [command_cost(*release).seconds]
 
         def batch(work, most, *arguments):
             command = "batch", cdl, "--counties", ",".join(codes), "--workers", 2, "--out", folder / "state"
             cost = command_cost(*LANDPEST, *command, *arguments, repeats=1)
             summary = json.loads((folder / "state" / "summary.json").read_text(encoding="utf-8"))
-            plan, ratio = summary["plantings"], cost.seconds / one.seconds
+            one_s.append(command_cost(*release).seconds)  # before and after, since the machine's speed drifts
+            print(f"        one county by the first release: {one_s[-2]:.2f} s, then {one_s[-1]:.2f} s")
+            plan, ratio = summary["plantings"], cost.seconds / np.mean(one_s[-2:])
             figures = (
                 f"{cost}, {ratio:.1f} times; {summary['fields']['count']:,} fields, {plan['candidates']:,} candidates, "
                 f"{plan['count']:,} chosen, gap {plan['gap']:.2%}"

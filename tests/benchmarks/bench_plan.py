@@ -22,7 +22,8 @@ from landpest.planting.appraisal.plan import optimality_gap
 from landpest.planting.choice.goals import choose, goal_problem
 from landpest.planting.effect.siting import rebuild
 from landpest.settings import changed
-from tests.benchmarks.measure import LANDPEST, command_cost, real_file, verdict
+from tests.benchmarks.bench_run import run_command
+from tests.benchmarks.measure import LANDPEST, in_turns, real_file, released, verdict
 
 REAL = {"Polk": ("cdl_2023_19153.tif", "19153"), "northern Iowa": ("CDL_2016_19_train.tif", None)}
 HABITAT_KEPT = (0.02, 0.1, 0.2)  # of the synthetic county's
@@ -98,17 +99,39 @@ def contracts():
 
 
 def replan():
-    with TemporaryDirectory() as folder:
-        first, second, (file, county) = Path(folder, "first"), Path(folder, "second"), REAL["Polk"]
-        whole = command_cost(
-            *LANDPEST, "run", real_file(file), "--county", county, "--out", first, "--overwrite"
+    with TemporaryDirectory() as name:
+        folder, (file, county) = Path(name), REAL["Polk"]
+        first, run = folder / "first", real_run("Polk")
+        refused = ",".join(map(str, run.plantings["field_id"][:3]))
+        changes = {
+            "another budget": ("--budget", 50_000),
+            "another goal": ("--set", "goal=area", "--set", "target_area_ha=30"),
+            "locks": ("--set", f"lock_out_fields={refused}"),
+        }
+        whole, before, *others = in_turns(
+            run_command(real_file(file), first),
+            run_command(real_file(file), folder / "release", released()),
+            *(
+                (*LANDPEST, "replan", first, *each, "--out", folder / "next", "--overwrite")
+                for each in changes.values()
+            ),
         )
-        for change in (("--budget", 50_000), ("--preset", "field")):
-            again = command_cost(*LANDPEST, "replan", first, *change, "--out", second, "--overwrite")
+        print(f"        a whole run: {whole}; by the first release: {before}")
+        for change, again in zip(changes, others, strict=True):
             share = again.seconds / whole.seconds
-            verdict(
-                f"Polk again with {change[0]}", f"{again}: {share:.2f} of a whole run's {whole}", share <= 0.5
+            figures = (
+                f"{again}: {share:.2f} of a whole run, {again.seconds / before.seconds:.2f} of the release's"
             )
+            verdict(f"Polk again with {change}", figures, share <= 0.5)
+        whole, *others = in_turns(
+            lambda: landpest.run(real_file(file), county=county),
+            lambda: landpest.replan(first, budget_usd=50_000),
+            lambda: landpest.replan(run, budget_usd=50_000),
+        )
+        for source, again in zip(("folder", "Run"), others, strict=True):
+            share = again.seconds / whole.seconds
+            figures = f"{again.seconds:.2f} s: {share:.2f} of run()'s {whole.seconds:.2f} s"
+            verdict(f"replan() from the {source}, without saving", figures, share <= 0.5)
 
 
 if __name__ == "__main__":

@@ -14,15 +14,13 @@ from rasterio.windows import Window
 import landpest
 from landpest.export.report.page import write_report
 from tests.benchmarks.bench_share import patch_centres, rasterstats_shares, write_natural
-from tests.benchmarks.measure import LANDPEST, command_cost, real_file, released, seconds, verdict
+from tests.benchmarks.measure import LANDPEST, command_cost, in_turns, real_file, released, seconds, verdict
 
 NATIONAL_SHAPE, NATIONAL_CORNER = (96_523, 153_811), (-2_356_095, 3_172_605)
 
 
-def run_cost(cdl, folder, repeats=5, command=LANDPEST):
-    return command_cost(
-        *command, "run", cdl, "--county", "19153", "--out", folder / "out", "--overwrite", repeats=repeats
-    )
+def run_command(cdl, out, program=LANDPEST):
+    return *program, "run", cdl, "--county", "19153", "--out", out, "--overwrite"
 
 
 def write_cdl(path, shape, transform, codes, window=None):
@@ -68,14 +66,26 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder, land = Path(name), landpest.read_landcover(polk)
         layer, points = write_natural(land, folder / "natural.tif"), patch_centres(land)[1]
-        peer = seconds(lambda: rasterstats_shares(points, layer, land.grid.transform), 3)
-        before = run_cost(polk, folder / "release", command=release)
-        run = run_cost(polk, folder)
+        split = codes.repeat(3, 0).repeat(3, 1)
+        at_10_m = write_cdl(folder / "fine_2024.tif", split.shape, transform @ Affine.scale(1 / 3), split)
+        peer, run, before, fine = in_turns(
+            lambda: rasterstats_shares(points, layer, land.grid.transform),
+            run_command(polk, folder / "out"),
+            run_command(polk, folder / "release", release),
+            run_command(at_10_m, folder / "fine"),
+        )
         verdict(
             "Polk, 0.35 of rasterstats, under 1 GB",
-            f"{run}; rasterstats {peer:.1f} s; {run.seconds / peer:.2f} of it; the release {before}; "
-            f"{before.seconds / peer:.2f} of it",
-            run.seconds <= 0.35 * peer and run.peak_mb < 1000,
+            f"{run}; rasterstats {peer.seconds:.1f} s; {run.seconds / peer.seconds:.2f} of it; the release {before}; "
+            f"{before.seconds / peer.seconds:.2f} of it",
+            run.seconds <= 0.35 * peer.seconds and run.peak_mb < 1000,
+        )
+        cell = landpest.open_run(folder / "fine").summary["study_area"]["cell_size_m"]
+        ratio = fine.seconds / before.seconds
+        verdict(
+            "Polk at 10 m, 1.8 times the release at 30 m, under 1 GB",
+            f"{fine}; {ratio:.2f} times",
+            cell == 10 and ratio <= 1.8 and fine.peak_mb < 1000,
         )
         saved = landpest.open_run(folder / "out")
         report = seconds(lambda: write_report(saved, folder / "report.html"), 1)
@@ -84,19 +94,8 @@ def main():
         score = command_cost(*LANDPEST, "score", folder / "out", plan, repeats=5)
         verdict("score of the run's own plantings, under 2 s", f"{score}", score.seconds < 2)
 
-        fine = codes.repeat(3, 0).repeat(3, 1)
-        cost = run_cost(
-            write_cdl(folder / "fine_2024.tif", fine.shape, transform @ Affine.scale(1 / 3), fine), folder, 3
-        )
-        cell = landpest.open_run(folder / "out").summary["study_area"]["cell_size_m"]
-        ratio = cost.seconds / before.seconds
-        verdict(
-            "Polk at 10 m, 1.8 times the release at 30 m, under 1 GB",
-            f"{cost}; {ratio:.1f} times",
-            cell == 10 and ratio <= 1.8 and cost.peak_mb < 1000,
-        )
-
-        national, clip = (run_cost(path, folder) for path in national_and_clip(codes, transform, folder))
+        files = national_and_clip(codes, transform, folder)
+        national, clip = in_turns(*(run_command(path, folder / "out") for path in files), rounds=5)
         ratios = national.seconds / clip.seconds, national.peak_mb / clip.peak_mb
         verdict(
             "from a national-size file, under 1.2 times", f"{national}; from a clip {clip}", max(ratios) < 1.2

@@ -57,7 +57,19 @@ def seconds(function, repeats=7):
 
 def command_cost(*command, repeats=3):
     """The median time of a command, start-up included, and the highest memory seen."""
-    costs = [_once([str(word) for word in command]) for _ in range(repeats)]
+    return _typical([_once([str(word) for word in command]) for _ in range(repeats)])
+
+
+def in_turns(*jobs, rounds=7):
+    """The cost of each command or function. They take turns, so that a slow spell of the machine meets them all."""
+    costs = [
+        [Cost(seconds(job, 1), 0) if callable(job) else command_cost(*job, repeats=1) for job in jobs]
+        for _ in range(rounds)
+    ]
+    return [_typical(each) for each in zip(*costs, strict=True)]
+
+
+def _typical(costs):
     return Cost(median(cost.seconds for cost in costs), max(cost.peak_mb for cost in costs))
 
 
@@ -67,11 +79,11 @@ def _once(command):
         process = psutil.Popen(command, stdout=log, stderr=subprocess.STDOUT)
         while process.poll() is None:
             with suppress(psutil.Error):
-                if polls % 100 == 0:
+                if polls % 50 == 0:
                     family = [process, *process.children(recursive=True)]
                 peak = max(peak, *(member.memory_info().rss for member in family))
             polls += 1
-            time.sleep(0.01)
+            time.sleep(0.02)
         elapsed = time.perf_counter() - start
         if process.returncode:
             log.seek(0)

@@ -1,16 +1,15 @@
 """Independent pieces of work, side by side. Results come in order, so they do not depend on the threads."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 from landpest.progress import Progress
-from landpest.threads import side_threads
+from landpest.threads import side_threads, usable_cores
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-THREADS = min(os.cpu_count() or 1, 2)  # more would only wait for Python's lock
+THREADS = min(usable_cores(), 2)  # more would only wait for Python's lock
 
 
 def each_of(

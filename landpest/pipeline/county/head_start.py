@@ -13,6 +13,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from landpest.start_up import tune_interpreter
+from landpest.threads import usable_cores
 
 if TYPE_CHECKING:
     from landpest.settings import Parameters
@@ -24,7 +25,7 @@ _started: list[subprocess.Popen[bytes]] = []
 def head_start() -> Iterator[None]:
     """For the command line, around a run. It does nothing on one core, or once the libraries are loaded."""
     with ExitStack() as stack:
-        if "pandas" not in sys.modules and (os.cpu_count() or 1) > 1:
+        if "pandas" not in sys.modules and usable_cores() > 1:
             with suppress(OSError):
                 _started.append(process := _start())
                 stack.callback(_started.clear)

@@ -13,7 +13,7 @@ import os, sys
 from landpest.pipeline.county.head_start import ask_for_tables, head_start, prepare_tables
 from landpest.settings import build_settings
 
-os.cpu_count = lambda: 2
+os.sched_getaffinity = lambda process: (0, 1)
 settings, sys.executable = build_settings({CHANGES!r}), sys.argv[2] or sys.executable
 with head_start():
     ask_for_tables(settings)
