@@ -1,5 +1,6 @@
 """Write a run's folder. docs/reference/outputs.md describes every file."""
 
+import math
 from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import replace
@@ -8,7 +9,7 @@ from pathlib import Path
 from landpest.export.data.csv_table import write_csv
 from landpest.export.data.geopackage import write_layer
 from landpest.export.data.plan_table import plan_table
-from landpest.export.data.rasters import as_geotiff, write_geotiff
+from landpest.export.data.rasters import geotiff_parts, write_geotiff
 from landpest.export.data.settings_file import write_run_settings
 from landpest.export.data.summary_file import write_json
 from landpest.export.handouts.content import Handout
@@ -26,13 +27,15 @@ from landpest.records.stored_reach import write_reach
 from landpest.settings.build import with_origin
 from landpest.threads import side_threads
 
+_CELLS_FOR_A_LEGEND = 4_000_000
+
 
 def write_run(
     results: Results,
     folder: str | Path,
     overwrite: bool = False,
     progress: Progress = silent,
-    begun: Mapping[str, Future[bytes]] | None = None,
+    begun: Mapping[str, Future[list[bytes]]] | None = None,
 ) -> Path:
     """Write every file of a run, all or none, and return the folder. ``begun`` has GeoTIFFs that are under way."""
     check_destination(folder, overwrite, may_be_open=True)  # if one is, the new results are put aside
@@ -66,18 +69,23 @@ def _with_kept_inputs(results: Results, folder: str | Path) -> Results:
     return replace(results, settings=settings, summary={**results.summary, "inputs": inputs})
 
 
-def _write_raster(results: Results, name: str, folder: Path, begun: Future[bytes] | None) -> None:
-    raster, file = results.rasters[name], begun.result() if begun else results.raster_files.get(name)
-    write_geotiff(
-        folder / f"{name}.tif", name, raster, file or as_geotiff(name, raster, wording_of(results.settings))
-    )
+def _write_raster(results: Results, name: str, folder: Path, begun: Future[list[bytes]] | None) -> None:
+    raster = results.rasters[name]
+    if begun:
+        parts = begun.result()
+    elif name in results.raster_files:
+        parts = [results.raster_files[name]]
+    else:
+        parts = geotiff_parts(name, raster, wording_of(results.settings))
+    write_geotiff(folder / f"{name}.tif", name, raster, parts)
 
 
 def _write_layers(results: Results, folder: Path) -> None:
     tables = {name: getattr(results, name) for name in run_files.LAYERS} | results.extra_layers
     for name, table in tables.items():
         write_layer(folder / run_files.GEOPACKAGE, name, table)
-    samples = {name: raster.values for name, raster in results.rasters.items()}
+    step = 1 + math.isqrt(results.rasters["landcover"].grid.size // _CELLS_FOR_A_LEGEND)
+    samples = {name: raster.values[::step, ::step] for name, raster in results.rasters.items()}
     area, wording = results.study_area, wording_of(results.settings)
     title = f"landpest: {results.summary['study_area']['name']}"
     layers = vector_layers(tables, wording) + raster_layers(samples, wording)

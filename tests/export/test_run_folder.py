@@ -21,7 +21,7 @@ import shapely
 
 import landpest
 from landpest.export.data.geopackage import write_layer
-from landpest.export.data.rasters import as_geotiff
+from landpest.export.data.rasters import geotiff_parts
 from landpest.ingest.config.layers import load_settings
 from landpest.landscape.grid import Raster
 from landpest.model.stage.model import StageModel
@@ -87,7 +87,7 @@ def test_rasters_are_cloud_optimised_and_described(saved, name):
 def test_overviews_average_shares_but_invent_no_class_or_threshold(sample_run, tmp_path, name, expected):
     values = np.tile([[9, 9], [9, 1]], (300, 300))
     grid = replace(sample_run.rasters[name].grid, shape=values.shape)
-    (tmp_path / "a.tif").write_bytes(as_geotiff(name, Raster(values, grid), StageModel.wording))
+    (tmp_path / "a.tif").write_bytes(b"".join(geotiff_parts(name, Raster(values, grid), StageModel.wording)))
     with rasterio.open(tmp_path / "a.tif", overview_level=0) as overview:
         found = set(np.unique(overview.read(1)))
     assert found == {expected} or (name == "threshold" and found == {1})

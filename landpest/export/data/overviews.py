@@ -8,19 +8,34 @@ from numpy.typing import NDArray
 
 Cells = NDArray[Any]
 
+_BAND = 128  # rows
+
 
 def halved(values: Cells, resampling: str, nodata: float) -> Cells:
     """A cell for each two by two. ``resampling`` is GDAL's word.
 
     It is NEAREST; MODE, where 0 is no data and has no vote; or AVERAGE, where NaN is no data and is left out.
     """
-    # An overview covers the same ground, so a filler in the middle displaces the cells least.
-    for axis, size in enumerate(values.shape):
-        if size % 2:
-            values = np.insert(values, size // 2 | 1, nodata, axis)
+    # In bands, which stay in the processor's cache and need little memory.
+    parts = np.split(values, [_middle(len(values))]) if len(values) % 2 else [values]
+    bands = (part[top : top + _BAND] for part in parts for top in range(0, len(part), _BAND))
+    return np.vstack([_halved_band(band, resampling, nodata) for band in bands])
+
+
+def _middle(size: int) -> int:
+    """Where an odd side takes its filler. An overview covers the same ground, so the middle displaces least."""
+    return size // 2 | 1
+
+
+def _halved_band(cells: Cells, resampling: str, nodata: float) -> Cells:
+    rows, columns = cells.shape
+    if rows % 2:
+        cells = np.insert(cells, rows, nodata, 0)
+    if columns % 2:
+        cells = np.insert(cells, _middle(columns), nodata, 1)
     if resampling == "NEAREST":
-        return values[::2, ::2].copy()
-    return _mode(values) if resampling == "MODE" else _average(values)
+        return cells[::2, ::2].copy()
+    return _mode(cells) if resampling == "MODE" else _average(cells)
 
 
 def _average(cells: Cells) -> Cells:

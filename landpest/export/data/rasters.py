@@ -47,8 +47,8 @@ BANDS = {
 }
 
 
-def as_geotiff(name: str, raster: Raster, wording: Wording) -> bytes:
-    """The file of one of the rasters of ``BANDS``."""
+def geotiff_parts(name: str, raster: Raster, wording: Wording) -> list[bytes]:
+    """The file of one of the rasters of ``BANDS``. Joining its parts would double their memory."""
     band = BANDS[name]
     images = [raster.values.astype(band.dtype, copy=False)]
     while max(images[-1].shape) > TILE_CELLS:
@@ -62,12 +62,13 @@ def as_geotiff(name: str, raster: Raster, wording: Wording) -> bytes:
         for image in images
     ]
     levels = [Level(image.shape, list(map(len, own))) for image, own in zip(images, tiles, strict=True)]
-    return b"".join(tiff_parts(first_cell(name, raster.grid, wording), levels, chain(*reversed(tiles))))
+    return list(tiff_parts(first_cell(name, raster.grid, wording), levels, chain(*reversed(tiles))))
 
 
-def write_geotiff(path: Path, name: str, raster: Raster, file: bytes) -> None:
+def write_geotiff(path: Path, name: str, raster: Raster, parts: list[bytes]) -> None:
     """And beside the land cover its attribute table."""
-    path.write_bytes(file)
+    with path.open("wb") as file:
+        file.writelines(parts)
     if name == "landcover":
         write_class_table(path, count_classes(raster.values))
 
@@ -82,7 +83,7 @@ def _describe_band(dataset: Any, name: str, wording: Wording) -> None:
 
 
 def copy_as_cog(source: Any, path: str | Path, name: str) -> None:
-    """Have GDAL copy an open dataset. It is twice as slow over the cells as ``as_geotiff``."""
+    """Have GDAL copy an open dataset. It is twice as slow over the cells as ``geotiff_parts``."""
     band = BANDS[name]
     rasterio.shutil.copy(
         source,

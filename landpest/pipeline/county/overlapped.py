@@ -19,9 +19,9 @@ def run_to_folder(settings: Settings, folder: Path, overwrite: bool, progress: P
     with side_threads() as pool:
 
         def compress(name: str, raster: Raster) -> None:
-            from landpest.export.data.rasters import as_geotiff
+            from landpest.export.data.rasters import geotiff_parts
 
-            begun[name] = pool.submit(as_geotiff, name, raster, wording_of(inputs.settings))
+            begun[name] = pool.submit(geotiff_parts, name, raster, wording_of(inputs.settings))
 
         results = run_stages(inputs, progress, compress, meanwhile=_writers)
         _writers().write_run(results, folder, overwrite, progress, begun)

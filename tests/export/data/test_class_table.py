@@ -9,7 +9,7 @@ import pytest
 import rasterio
 
 from landpest.export.data.mosaic import write_mosaic
-from landpest.export.data.rasters import as_geotiff, write_geotiff
+from landpest.export.data.rasters import geotiff_parts, write_geotiff
 from landpest.landscape.grid import Raster
 from landpest.model.stage.model import StageModel
 
@@ -21,7 +21,7 @@ def landcover(request, sample_run, tmp_path):
     values = np.repeat(np.uint8([0, 1, 4, 11]), [10, 30, 20, 40]).reshape(10, 10)
     grid, path = replace(sample_run.rasters["landcover"].grid, shape=values.shape), tmp_path / "landcover.tif"
     raster = Raster(values, grid)
-    write_geotiff(path, "landcover", raster, as_geotiff("landcover", raster, StageModel.wording))
+    write_geotiff(path, "landcover", raster, geotiff_parts("landcover", raster, StageModel.wording))
     if request.param == "mosaic":  # of counties that overlap, whose cells must count once
         sources, path = [(path, grid)] * 2, tmp_path / "merged" / "landcover.tif"
         path.parent.mkdir()

@@ -15,7 +15,7 @@ from rasterio.transform import Affine
 from landpest.export.data import tiff_layout
 from landpest.export.data.mosaic import common_grid, write_mosaic
 from landpest.export.data.overviews import halved
-from landpest.export.data.rasters import BANDS, as_geotiff
+from landpest.export.data.rasters import BANDS, geotiff_parts
 from landpest.landscape.grid import Grid, Raster
 from landpest.model.stage.model import StageModel
 
@@ -35,7 +35,7 @@ def mosaic_of(name, folder):
         grid = Grid(Affine(30, 0, left * 30, 0, -30, -top * 30), tuple(shape), CRS.from_epsg(5070))
         sources.append((folder / f"{number}.tif", grid))
         stored = Raster(np.nan_to_num(values, nan=BANDS[name].nodata), grid)
-        sources[-1][0].write_bytes(as_geotiff(name, stored, StageModel.wording))
+        sources[-1][0].write_bytes(b"".join(geotiff_parts(name, stored, StageModel.wording)))
     path, whole = folder / "merged" / f"{name}.tif", common_grid(dict(sources))
     path.parent.mkdir()
     write_mosaic(path, name, sources, whole, np.array([SITE]), StageModel.wording)

@@ -8,7 +8,7 @@ import rasterio
 from PIL import Image
 
 from landpest.export.data.overviews import halved
-from landpest.export.data.rasters import BANDS, as_geotiff, copy_as_cog
+from landpest.export.data.rasters import BANDS, copy_as_cog, geotiff_parts
 from landpest.landscape.grid import Raster
 from landpest.model.stage.model import StageModel
 
@@ -26,7 +26,9 @@ def speckled(name, shape):
 def write(sample_run, tmp_path):
     def write(name, values):
         grid = replace(sample_run.rasters[name].grid, shape=values.shape)
-        (tmp_path / "a.tif").write_bytes(as_geotiff(name, Raster(values, grid), StageModel.wording))
+        (tmp_path / "a.tif").write_bytes(
+            b"".join(geotiff_parts(name, Raster(values, grid), StageModel.wording))
+        )
         return tmp_path / "a.tif"
 
     return write
@@ -77,6 +79,14 @@ def test_an_overview_shows_every_cell_about_where_it_lies(size):
         values = np.float32([np.arange(size) == column])
         ((found,),) = np.nonzero(overview := halved(values, "AVERAGE", np.nan)[0])
         assert found == int((column + 0.5) / size * overview.size)
+
+
+@pytest.mark.parametrize("rows", [9, 255, 256, 257, 515])
+def test_an_overview_treats_rows_as_it_does_columns(rows):
+    values = speckled("natural_share", (rows, 7))
+    np.testing.assert_allclose(
+        halved(values, "AVERAGE", np.nan), halved(values.T, "AVERAGE", np.nan).T, atol=1e-6
+    )
 
 
 @pytest.mark.parametrize("name", ["landcover", "natural_share"])
