@@ -121,6 +121,8 @@ def test_the_batch_dialog_runs_a_row_and_cancels_the_next():
     )
     user.start(20)
     dialog.runAlgorithm()
+    while not dialog.runButton().isEnabled():  # later versions of QGIS run the rows on other threads
+        core.QgsApplication.processEvents()
     user.stop()
     assert "row0/report.html" in log.toPlainText() and len(PROJECT.layerTreeRoot().children()) == 1
     assert "Cancelled" in log.toPlainText() and not Path("row1").exists()
