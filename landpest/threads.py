@@ -6,14 +6,16 @@ Only the main thread reports progress, so it is the one that a request to stop r
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import TypeVar
+from contextvars import ContextVar
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _AHEAD = 3
+_alone = ContextVar("alone", default=False)
 
 
 def usable_cores() -> int:
@@ -21,9 +23,26 @@ def usable_cores() -> int:
 
 
 @contextmanager
-def side_threads(count: int = 1) -> Iterator[ThreadPoolExecutor]:
+def one_thread() -> Iterator[None]:
+    """Side work is done at once, by the thread that asks. Where no core is free, threads only add a tenth."""
+    before = _alone.set(True)
+    try:
+        yield
+    finally:
+        _alone.reset(before)
+
+
+class _AtOnce(Executor):
+    def submit(self, function: Callable[..., Result], /, *arguments: Any, **keywords: Any) -> Future[Result]:
+        done: Future[Result] = Future()
+        done.set_result(function(*arguments, **keywords))
+        return done
+
+
+@contextmanager
+def side_threads(count: int = 1) -> Iterator[Executor]:
     """At the end of the block, work that has begun is waited for, and the rest is dropped."""
-    pool = ThreadPoolExecutor(count)
+    pool = _AtOnce() if _alone.get() else ThreadPoolExecutor(count)
     try:
         yield pool
     finally:
@@ -31,7 +50,7 @@ def side_threads(count: int = 1) -> Iterator[ThreadPoolExecutor]:
 
 
 def worked_ahead(
-    pool: ThreadPoolExecutor, function: Callable[[Item], Result], items: Iterable[Item]
+    pool: Executor, function: Callable[[Item], Result], items: Iterable[Item]
 ) -> Iterator[Result]:
     """Like ``pool.map``, but with only a few results in memory at a time."""
     waiting: deque[Future[Result]] = deque()

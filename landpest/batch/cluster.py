@@ -12,6 +12,7 @@ from landpest.batch.sizing import local_workers
 from landpest.errors import InputError, LandpestError
 from landpest.ingest.files.gdal_environment import own_gdal
 from landpest.progress import Progress
+from landpest.threads import one_thread
 from landpest.version import __version__
 
 _POLL_S = 0.5
@@ -97,7 +98,7 @@ class _Call:
                 f"A worker has landpest {__version__}, not {self.version}. Install the same."
             )
         try:
-            with _collecting_afterwards():
+            with _collecting_afterwards(), one_thread():
                 return self.task(*self.arguments)
         except LandpestError as error:  # returned, or the worker would log a traceback for a plain refusal
             return error.with_traceback(None)

@@ -51,11 +51,22 @@ class Blocks:
     def sums_around(self, cells: Integers, amounts: Floats) -> Floats:
         """(rows, columns) of the grid: the kernel's sum, around every cell, of amounts that lie in some cells."""
         layer = sum_by(self._holding(cells), amounts, self.shape[0] * self.shape[1]).reshape(self.shape)
-        sums = self.neighbourhood.sums(layer)
+        sums = np.zeros(self.shape, self.neighbourhood.dtype)
+        if amounts.any():  # a plan's sites often lie close together
+            window = self._reached(layer)
+            sums[window] = self.neighbourhood.sums(layer[window])
         if self.side == 1:
             return sums
         rows, columns = (np.arange(count) // self.side for count in self.cells)
         return sums.take(columns, axis=1).take(rows, axis=0)
+
+    def _reached(self, layer: Floats) -> tuple[slice, ...]:
+        """A box that holds every block within reach of one that is not zero."""
+        used = (np.flatnonzero(layer.any(axis)) for axis in (1, 0))
+        return tuple(
+            slice(max(lines[0] - half, 0), lines[-1] + half + 1)
+            for lines, half in zip(used, self.neighbourhood.half, strict=True)
+        )
 
     def _holding(self, cells: Integers) -> Integers:
         if self.side == 1:

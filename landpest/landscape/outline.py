@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 
 import numpy as np
 import shapely
@@ -28,7 +29,8 @@ def outline_regions(
     if not traced:
         return np.array([], dtype=object)
     rings = [ring for polygon in traced for ring in polygon]
-    corners: Integers = np.array([corner for ring in rings for corner in ring]).astype(np.int64)
+    flat = chain.from_iterable(chain.from_iterable(rings))
+    corners: Integers = np.fromiter(flat, float).astype(np.int64).reshape(-1, 2)
     ring: Integers = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
     if smooth:
         corners, ring = _with_junctions(corners, ring, labels)

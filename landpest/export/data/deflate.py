@@ -1,4 +1,4 @@
-"""Compress one tile of a GeoTIFF. ISA-L takes half as long over it as GDAL does."""
+"""Compress one tile of a GeoTIFF. ISA-L is several times quicker over it than GDAL."""
 
 from typing import Any
 
@@ -14,8 +14,8 @@ def deflated(cells: NDArray[Any], predicted: bool) -> bytes:
     tile = np.ascontiguousarray(cells)
     if tile.shape != (TILE_CELLS, TILE_CELLS):
         tile = np.pad(tile, [(0, TILE_CELLS - side) for side in tile.shape])
-    # At levels 1 and 2, ISA-L's bytes now and then depend on an address in memory.
-    return isal_zlib.compress(_differences(tile).data, 3) if predicted else isal_zlib.compress(tile.data, 0)
+    # At levels 1 and 2, ISA-L's bytes now and then depend on an address in memory. 3 saves a sixth, in thrice the time.
+    return isal_zlib.compress((_differences(tile) if predicted else tile).data, 0)
 
 
 def _differences(tile: NDArray[Any]) -> NDArray[np.uint8]:

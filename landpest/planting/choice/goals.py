@@ -63,7 +63,7 @@ def has_terms(settings: Settings) -> bool:
 
 def locks(sites: DataFrame, settings: Settings) -> tuple[Flags, Flags]:
     """The sites that may be chosen, and those that must be."""
-    lock = sites["lock"].to_numpy(str, na_value="")
+    lock = sites["lock"].to_numpy(object, na_value="")
     affordable = sites["cost_usd"].to_numpy(float) <= (settings.budget_per_year_usd or np.inf)
     return (lock != "out") & affordable, lock == "in"
 

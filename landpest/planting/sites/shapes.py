@@ -21,7 +21,7 @@ def conflicts(sites: Geometries) -> Integers:
     """(2, pairs): the sites that share ground with each other."""
     pairs = shapely.STRtree(sites).query(sites)
     pairs = pairs[:, pairs[0] < pairs[1]]
-    pairs = pairs[:, shapely.intersects(*sites[pairs])]
+    pairs = pairs[:, shapely.distance(*sites[pairs]) == 0]  # quicker than intersects, for small shapes
     # The widths of one strip lie within each other, which one point shows without an overlay.
     involved, position = np.unique(pairs[0], return_inverse=True)
     real = shapely.contains(sites[pairs[1]], shapely.point_on_surface(sites[involved])[position])
