@@ -1,4 +1,7 @@
-"""Advice for one count and for a full sheet. Run: python -m tests.benchmarks.bench_advice"""
+"""Advice for one count and for a full sheet. Run: python -m tests.benchmarks.bench_advice
+
+Set LANDPEST_RELEASE to a checkout of commit 51751d2, which advises on the same fields by the papers' model alone.
+"""
 
 import tempfile
 from pathlib import Path
@@ -6,13 +9,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tests.benchmarks.measure import LANDPEST, command_cost, verdict
+from tests.benchmarks.measure import LANDPEST, command_cost, in_turns, released, verdict
 
 ROWS = 10_000
-
-
-def advice_seconds(*arguments):
-    return command_cost(*LANDPEST, "advise", *arguments, repeats=7).seconds
 
 
 def synthetic_sheets():
@@ -35,14 +34,19 @@ def synthetic_sheets():
 
 
 def main():
-    one = advice_seconds("--aphids", 40, "--enemies", 1)
+    one = command_cost(*LANDPEST, "advise", "--aphids", 40, "--enemies", 1, repeats=7).seconds
     verdict("one count in 1 s", f"{one:.2f} s", one < 1)
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "synthetic.csv"
-        for name, sheet in synthetic_sheets().items():
+        sheets = synthetic_sheets()
+        paths = [Path(folder) / f"synthetic {name}.csv" for name in sheets]
+        for path, sheet in zip(paths, sheets.values(), strict=True):
             sheet.to_csv(path, index=False)
-            spent = advice_seconds(path)
-            verdict(f"{ROWS:,} {name} in 2 s", f"{spent:.2f} s", spent < 2)
+        before, *costs = in_turns(
+            (*released(), "advise", paths[0]), *((*LANDPEST, "advise", path) for path in paths), rounds=5
+        )
+        for name, cost in zip(sheets, costs, strict=True):
+            figures = f"{cost}; {cost.seconds / before.seconds:.2f} of the release's {before.seconds:.1f} s"
+            verdict(f"{ROWS:,} {name} in 2 s", figures, cost.seconds < 2)
 
 
 if __name__ == "__main__":

@@ -101,9 +101,8 @@ def main():
             "from a national-size file, under 1.2 times", f"{national}; from a clip {clip}", max(ratios) < 1.2
         )
 
-    for target, arguments in ((0.3, ["--help"]), (1, ["advise", "--aphids", "40", "--enemies", "1"])):
-        cost = command_cost(*LANDPEST, *arguments, repeats=9)
-        verdict(f"{arguments[0]}, under {target} s", f"{cost.seconds:.2f} s", cost.seconds < target)
+    cost = command_cost(*LANDPEST, "--help", repeats=9)
+    verdict("--help, under 0.3 s", f"{cost.seconds:.2f} s", cost.seconds < 0.3)
 
 
 if __name__ == "__main__":

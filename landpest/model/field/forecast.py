@@ -17,7 +17,6 @@ from landpest.model.field.seasons import weather_of
 from landpest.model.field.spray_now import SprayEffects, even_start, spray_effects
 from landpest.model.injury import LEAD_DAYS, reaches_extension_threshold
 from landpest.settings import Parameters
-from landpest.threads import side_threads
 
 PLANTS_COUNTED = 20  # so a count of 0 means few aphids, not none
 TREND_DAYS = 21
@@ -30,6 +29,7 @@ _LEAST_ERROR = 0.15  # the seasons lie too far apart for a sharper count
 _RAREST_OUTBREAK = 0.001  # aphids that were counted did arrive
 _SUPPLY_STEP = 0.28  # between knots, in the logarithm of the supply and its offset
 _SUPPLY_OFFSET = 0.1
+_FAINTEST = 1e-3  # of a sum of weights, beside which the least weight is still nothing
 _ROWS_AT_ONCE = 32
 _ROOT_HALF = 0.5**0.5
 # Smaller numbers are slow, and count for nothing. NumPy compares with an array faster than with a number.
@@ -59,19 +59,16 @@ def forecast(parameters: Parameters, day: Integers, counts: Floats, supply: Floa
     evidence = _Evidence.of(p, counts)
     place = np.log(supply + _SUPPLY_OFFSET) / _SUPPLY_STEP
 
-    def at_knot(knot: float) -> Floats:
-        nearness, figures = 1 - abs(place - knot), np.zeros((day.size, 6))
+    totals = np.zeros((day.size, 6))
+    for knot in np.union1d(np.floor(place), np.ceil(place)):
+        nearness = 1 - abs(place - knot)
         rows = np.flatnonzero(nearness > 0)
         knot_supply = max(float(np.exp(knot * _SUPPLY_STEP)) - _SUPPLY_OFFSET, 0.0)
         seasons = _Seasons.of(p, knot_supply, int(day[rows].min()))
         for today in np.unique(day[rows]):
             part = rows[day[rows] == today]
             distinct, own = np.unique(evidence.first_alike[part], return_inverse=True)
-            figures[part] = nearness[part, None] * seasons.given(int(today), evidence, distinct)[own]
-        return figures
-
-    with side_threads(2) as pool:
-        totals = sum(pool.map(at_knot, np.union1d(np.floor(place), np.ceil(place))), np.zeros((day.size, 6)))
+            totals[part] += nearness[part, None] * seasons.given(int(today), evidence, distinct)[own]
     totals[:, :2] = np.clip(totals[:, :2], 0, 1)
     return Forecast(*totals.T)
 
@@ -86,7 +83,9 @@ def enemies_after_spray(parameters: Parameters, days: Integers) -> Floats:
 def _steadied(parameters: Parameters, aphids: Numbers) -> Floats:
     """The scale on which a count's error is 1: a square root for a few aphids (Poisson), a logarithm for many."""
     error = max(parameters.count_error, _LEAST_ERROR)
-    return np.asarray(2 / error * np.arcsinh(error * np.sqrt(PLANTS_COUNTED * aphids)), np.float32)
+    square = error**2 * PLANTS_COUNTED * aphids
+    arcsinh = np.log(np.sqrt(square) + np.sqrt(square + 1))  # NumPy's own is three times slower
+    return np.asarray(2 / error * arcsinh, np.float32)
 
 
 @lru_cache(maxsize=1)
@@ -155,7 +154,7 @@ class _Seasons:
         )
         back = np.flatnonzero(contrast.any(axis=0))
         held, path = self.steadied[today] * _ROOT_HALF, self.steadied[np.maximum(today - back, 0)]
-        contrast, figures = contrast[:, back], np.empty((rows.size, 6))
+        contrast, figures, priced = contrast[:, back], np.empty((rows.size, 6)), np.s_[:, :_PRICED_SEASONS]
         for start in range(0, rows.size, _ROWS_AT_ONCE):
             part = slice(start, start + _ROWS_AT_ONCE)
             misfit = held - level[part, None]
@@ -165,23 +164,31 @@ class _Seasons:
                 slopes -= slope[part, None]
                 misfit += np.square(slopes, out=slopes)
             log_weight = np.subtract(self.log_prior, misfit, out=misfit)
-            figures[part, 2:4], _ = _weighted_means(log_weight[:, :_PRICED_SEASONS], effects)
-            figures[part, [0, 1, 5]], figures[part, 4] = _weighted_means(log_weight, outcomes)
+            log_weight -= log_weight.max(axis=1, keepdims=True)
+            weight = _weights(log_weight)
+            figures[part, 2:4], _ = _weighted_means(log_weight[priced], weight[priced], effects)
+            figures[part, [0, 1, 5]], figures[part, 4] = _weighted_means(log_weight, weight, outcomes)
         figures[:, 5] = evidence.level[rows] - figures[:, 5]
         return figures
 
 
-def _weighted_means(log_weight: Floats, outcomes: Floats) -> tuple[Floats, Floats]:
+def _weights(log_weight: Floats) -> Floats:
+    weight = np.maximum(log_weight, _LEAST_LOG_WEIGHT[: log_weight.shape[1]])
+    return np.asarray(np.exp(weight, out=weight))
+
+
+def _weighted_means(log_weight: Floats, weight: Floats, outcomes: Floats) -> tuple[Floats, Floats]:
     """Means under each row of weights, and the effective number of seasons in each.
 
     ``outcomes`` is (1 + outcomes, seasons), and begins with a row of ones. Counts that few seasons explain have
     their weights flattened, about the same peak, until enough take part.
     """
-    below = log_weight - log_weight.max(axis=1, keepdims=True)
-    weight = np.maximum(below, _LEAST_LOG_WEIGHT[: below.shape[1]])
-    np.exp(weight, out=weight)
     sums = weight @ outcomes.T
     means, seasons = sums[:, 1:] / sums[:, :1], sums[:, 0] ** 2 / np.vecdot(weight, weight)
-    if (few := seasons < _FEWEST_SEASONS).any():
-        means[few], seasons[few] = _weighted_means(below[few] / 2, outcomes)
+    faint = sums[:, 0] < _FAINTEST  # the likeliest season is not among these, which were weighed against it
+    if (again := faint | (seasons < _FEWEST_SEASONS)).any():
+        below = log_weight[again]
+        below -= below.max(axis=1, keepdims=True)
+        below[~faint[again]] /= 2
+        means[again], seasons[again] = _weighted_means(below, _weights(below), outcomes)
     return means, seasons
