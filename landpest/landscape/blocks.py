@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 
 from landpest.arrays import Floats, Integers, sum_by
 from landpest.landscape.convolve import Neighbourhood
+from landpest.landscape.coverage import weighted_sums
 from landpest.landscape.grid import CDL_CELL_M, Grid
 
 _FEWEST_IN_RADIUS = 25
@@ -50,15 +51,23 @@ class Blocks:
 
     def sums_around(self, cells: Integers, amounts: Floats) -> Floats:
         """(rows, columns) of the grid: the kernel's sum, around every cell, of amounts that lie in some cells."""
-        layer = sum_by(self._holding(cells), amounts, self.shape[0] * self.shape[1]).reshape(self.shape)
-        sums = np.zeros(self.shape, self.neighbourhood.dtype)
-        if amounts.any():  # a plan's sites often lie close together
-            window = self._reached(layer)
-            sums[window] = self.neighbourhood.sums(layer[window])
+        sums = self._block_sums(cells, amounts)
         if self.side == 1:
             return sums
         rows, columns = (np.arange(count) // self.side for count in self.cells)
         return sums.take(columns, axis=1).take(rows, axis=0)
+
+    def means_around(self, sampling: csr_array, cells: Integers, amounts: Floats) -> Floats:
+        """``sampling @ sums_around(...)`` for amounts that are not negative, without a layer of the whole grid."""
+        return weighted_sums(sampling, np.maximum(self._block_sums(cells, amounts), 0), self._holding)
+
+    def _block_sums(self, cells: Integers, amounts: Floats) -> Floats:
+        layer = sum_by(self._holding(cells), amounts, self.shape[0] * self.shape[1]).reshape(self.shape)
+        sums = np.zeros(self.shape, self.neighbourhood.dtype)
+        if layer.any():  # a plan's sites often lie close together
+            window = self._reached(layer)
+            sums[window] = self.neighbourhood.sums(layer[window])
+        return sums
 
     def _reached(self, layer: Floats) -> tuple[slice, ...]:
         """A box that holds every block within reach of one that is not zero."""

@@ -4,6 +4,7 @@ By Green's theorem, an edge adds its height to every cell to its right. Edges ar
 running sum along each row does the rest, for all polygons at once.
 """
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -90,15 +91,21 @@ def cell_coverage(geometries: Geometries, grid: Grid) -> csr_array:
     return csr_array((shares, cells, ends), shape=(len(geometries), grid.size))
 
 
-def weighted_sums(coverage: csr_array, layer: NDArray[Any]) -> Floats:
-    """``coverage @ layer.ravel()``, without a copy of the whole layer in double precision."""
+def weighted_sums(
+    coverage: csr_array, layer: NDArray[Any], place: Callable[[Integers], Integers] = np.asarray
+) -> Floats:
+    """``coverage @ layer.ravel()``, without a copy of the whole layer in double precision.
+
+    For a coarser layer, ``place`` tells where in it some cells lie.
+    """
     sums, flat, ends = np.zeros(coverage.shape[0]), layer.ravel(), coverage.indptr
     cuts = np.searchsorted(ends, np.arange(0, coverage.nnz, _CELLS_AT_ONCE))
     for first, last in pairwise(np.union1d(cuts, [sums.size])):
         part = slice(ends[first], ends[last])
         count = part.stop - part.start
         packed = coverage.data[part], np.arange(count, dtype=ends.dtype), ends[first : last + 1] - part.start
-        sums[first:last] = csr_array(packed, shape=(last - first, count)) @ flat.take(coverage.indices[part])
+        values = flat.take(place(coverage.indices[part]))
+        sums[first:last] = csr_array(packed, shape=(last - first, count)) @ values
     return sums
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from landpest.arrays import Floats, sum_by
+from landpest.landscape.classes import LandClass
 from landpest.landscape.fields import Fields
 from landpest.landscape.grid import Grid, Raster
 from landpest.model.value import ValueCurves
@@ -47,10 +48,9 @@ def assemble(
     reach: csc_array,
     rasters: dict[str, Raster],
 ) -> Results:
-    """``rasters`` are those of ``land_rasters``."""
+    """``rasters`` are those of ``land_rasters``. The plantings' still needs ``blank_unmapped``."""
     inputs, habitat, area = survey.inputs, survey.habitat, survey.inputs.land.study_area
     fields = fields_after(survey.fields.table, survey.returns.curves, values, scored.added_share)
-    scored.cover[~habitat.mapped] = np.nan  # in place, to spare a copy of the grid
     layers = {**rasters, "plantings": Raster(scored.cover, habitat.grid)}
     study_area = GeoDataFrame(
         {"name": [area.name], "fips": [area.fips or ""]}, geometry=[area.geometry], crs=fields.crs
@@ -67,6 +67,13 @@ def assemble(
         | ({} if inputs.existing is None else {"existing": inputs.existing}),
         reach=reach,
     )
+
+
+def blank_unmapped(results: Results) -> Results:
+    """In place. Until then the plantings' raster is nearly all zeros, which take no memory."""
+    unmapped = results.rasters["landcover"].values == LandClass.NO_DATA.value
+    results.rasters["plantings"].values[unmapped] = np.nan
+    return results
 
 
 def fields_after(

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 from landpest.ingest.load import load_inputs
 from landpest.landscape.grid import Raster
-from landpest.pipeline.county.assemble import assemble, land_rasters
+from landpest.pipeline.county.assemble import assemble, blank_unmapped, land_rasters
 from landpest.pipeline.county.idle_settings import idle_settings
 from landpest.pipeline.county.pair_limit import refuse_too_many_pairs
 from landpest.pipeline.county.returns import values_by_both
-from landpest.pipeline.county.survey import survey_habitat, survey_land
+from landpest.pipeline.county.survey import Survey, survey_habitat, survey_land
 from landpest.planting.appraisal.plan import describe_plan
 from landpest.planting.appraisal.sites import host_positions
 from landpest.planting.choice.decision import decide
@@ -39,7 +39,11 @@ def run_stages(
     ``meanwhile`` is called if there is a wait for the fields' outlines.
     """
     refuse_too_many_pairs(inputs)
-    survey = survey_land(inputs, progress, meanwhile)
+    # The survey's matrices are freed before the last raster is filled.
+    return blank_unmapped(_planned(survey_land(inputs, progress, meanwhile), progress, finished))
+
+
+def _planned(survey: Survey, progress: Progress, finished: Callable[[str, Raster], object] | None) -> Results:
     settings, fields, sites = survey.inputs.settings, survey.fields, survey.candidates.table
     siting = Siting.of(survey.habitat, fields, sites, progress)
     values = values_by_both(settings, fields.table)

@@ -25,8 +25,9 @@ def rescore(sites: Geometries, fields: Fields, habitat: Habitat) -> Rescore:
     """Burn the sites into the grid and convolve again, using nothing that the optimiser computed."""
     cover = burn(sites, habitat.grid)
     planted = np.flatnonzero(cover > 0)
-    nearby = habitat.blocks.sums_around(planted, cover.flat[planted] * habitat.gain_from_planting(planted))
-    return Rescore(cover, fields.mean(np.maximum(nearby, 0, out=nearby)) / habitat.neighbourhood.total)
+    gained = cover.flat[planted] * habitat.gain_from_planting(planted)
+    nearby = habitat.blocks.means_around(fields.sampling, planted, gained)
+    return Rescore(cover, nearby / habitat.neighbourhood.total)
 
 
 def burn(sites: Geometries, grid: Grid) -> Floats:
