@@ -24,7 +24,7 @@ def usable_cores() -> int:
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """Side work is done at once, by the thread that asks. Where no core is free, threads only add a tenth."""
+    """Side work is done at once, by the thread that asks. Where no core is free, threads only slow it."""
     before = _alone.set(True)
     try:
         yield

@@ -14,6 +14,7 @@ from landpest.batch.cluster import Cluster
 from landpest.batch.county import CountyRun, is_as_written, recorded_files
 from landpest.batch.dispatch import Tasks
 from landpest.export.data.mosaic import write_mosaic
+from landpest.export.qgis.layers import sampling_step
 from landpest.landscape.coverage import Geometries
 from landpest.landscape.grid import Grid
 from landpest.model.choose import wording_of
@@ -59,7 +60,7 @@ def _mosaic(kept_in: Path | None, path: Path, name: str, *arguments: Any) -> NDA
         write_mosaic(path, name, *arguments)
         flush(path)  # while others work, rather than when all the files are published
     with rasterio.open(path) as mosaic:  # from its overviews
-        step = 1 + int((mosaic.height * mosaic.width / _SAMPLED_CELLS) ** 0.5)
+        step = sampling_step(mosaic.height * mosaic.width, _SAMPLED_CELLS)
         return mosaic.read(1, out_shape=(1 + mosaic.height // step, 1 + mosaic.width // step)).ravel()
 
 

@@ -1,6 +1,5 @@
 """Write a run's folder. docs/reference/outputs.md describes every file."""
 
-import math
 from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import replace
@@ -14,7 +13,7 @@ from landpest.export.data.settings_file import write_run_settings
 from landpest.export.data.summary_file import write_json
 from landpest.export.handouts.content import Handout
 from landpest.export.handouts.files import write_handouts
-from landpest.export.qgis.layers import raster_layers, vector_layers
+from landpest.export.qgis.layers import raster_layers, sampling_step, vector_layers
 from landpest.export.qgis.project import write_qgis
 from landpest.export.report.page import write_report
 from landpest.export.saving.folder import check_destination, real_folder, replace_files
@@ -84,7 +83,7 @@ def _write_layers(results: Results, folder: Path) -> None:
     tables = {name: getattr(results, name) for name in run_files.LAYERS} | results.extra_layers
     for name, table in tables.items():
         write_layer(folder / run_files.GEOPACKAGE, name, table)
-    step = 1 + math.isqrt(results.rasters["landcover"].grid.size // _CELLS_FOR_A_LEGEND)
+    step = sampling_step(results.rasters["landcover"].grid.size, _CELLS_FOR_A_LEGEND)
     samples = {name: raster.values[::step, ::step] for name, raster in results.rasters.items()}
     area, wording = results.study_area, wording_of(results.settings)
     title = f"landpest: {results.summary['study_area']['name']}"

@@ -83,7 +83,7 @@ def _describe_band(dataset: Any, name: str, wording: Wording) -> None:
 
 
 def copy_as_cog(source: Any, path: str | Path, name: str) -> None:
-    """Have GDAL copy an open dataset. It is twice as slow over the cells as ``geotiff_parts``."""
+    """Have GDAL copy an open dataset. It is much slower over the cells than ``geotiff_parts``."""
     band = BANDS[name]
     rasterio.shutil.copy(
         source,

@@ -1,5 +1,6 @@
 """Which layers the project shows, in what order, under what names and in what style."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -72,6 +73,11 @@ def vector_layers(tables: Mapping[str, pd.DataFrame], wording: Wording) -> list[
             for layer in (*own, *_risk_views(name, tables[name], wording)):
                 layers.append(replace(layer, style=(*layer.style, shared)))
     return layers
+
+
+def sampling_step(cells: int, most: int) -> int:
+    """Every so many rows and columns of a raster make a sample for its legend, of about ``most`` cells or fewer."""
+    return 1 + math.isqrt(cells // most)
 
 
 def raster_layers(samples: Mapping[str, NDArray[Any]], wording: Wording) -> list[MapLayer]:

@@ -15,7 +15,7 @@ from landpest.landscape.fields import sample_fields
 from landpest.landscape.grid import Raster
 from landpest.landscape.habitat import unmeasured_habitat
 from landpest.model.value import ValueCurves
-from landpest.pipeline.county.assemble import fields_after, in_order, paint
+from landpest.pipeline.county.assemble import blank_unmapped, fields_after, in_order, paint
 from landpest.pipeline.county.returns import solve_returns, values_by_both, values_of_run
 from landpest.pipeline.county.survey import soybean_years
 from landpest.pipeline.replan.settings import revised_settings
@@ -69,13 +69,13 @@ def replan_stages(
     scored = rescore(sites.geometry.to_numpy()[decision.choice.chosen], fields, habitat)
     plan = describe_plan(decision, sites, host_positions(sites, table), scored.added_share, settings)
     table = fields_after(table, curves, values[0], scored.added_share)
-    drawn = {"plantings": np.where(habitat.mapped, scored.cover, np.float32(np.nan))}
+    drawn = {"plantings": scored.cover}
     if not same_values:
         drawn["threshold"] = paint(fields, table["threshold"].to_numpy(float, na_value=np.nan), habitat.grid)
         drawn["habitat_value"] = habitat_value(values[0], fields, habitat)
     if "risk" in saved.summary:
         _log.warning("The risk analysis was of the earlier plan, and is left out. Run `landpest risk` again.")
-    return Results(
+    results = Results(
         settings=settings,
         study_area=run.study_area,
         fields=table,
@@ -88,6 +88,7 @@ def replan_stages(
         reach=siting.reach,
         raster_files={name: file for name, file in run.raster_files.items() if name not in drawn},
     )
+    return blank_unmapped(results)
 
 
 def _solved_returns(run: Results, settings: Settings) -> _Returns:

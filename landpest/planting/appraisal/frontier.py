@@ -21,7 +21,7 @@ def frontier(
 
     ``order`` is their greedy order with nothing locked in, if it is known already.
     """
-    cost, allowed = sites["cost_usd"].to_numpy(float), sites["lock"].to_numpy(str, na_value="") != "out"
+    cost, allowed = sites["cost_usd"].to_numpy(float), sites["lock"].to_numpy(object, na_value="") != "out"
     priced = by_cost(problem, cost, most_usd)
     if priced.contracts:
         priced = replace(
